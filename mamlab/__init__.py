@@ -1,0 +1,1 @@
+"""Matrix-analytic methods for structured Markov chains."""

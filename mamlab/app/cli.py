@@ -1,0 +1,112 @@
+"""The ``mamlab`` command. Each subcommand imports its server late, so that help is instant."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import NoReturn
+
+from mamlab.app.errors import CommandError
+from mamlab.app.paths import lessons_folder
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command in ``argv``, by default the process's own, and return its exit status."""
+    arguments = parse(sys.argv[1:] if argv is None else argv)
+    try:
+        arguments.run(arguments)
+    except CommandError as error:
+        print(f"mamlab: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """Read a command line. With no subcommand, ``serve`` is meant."""
+    if not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help", "--version")):
+        argv = ["serve", *argv]
+    return _parser().parse_args(argv)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"mamlab: {message} (see {self.prog} --help)\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="mamlab", description="A teaching lab for matrix-analytic methods.")
+    parser.add_argument("--version", action="version", version=f"mamlab {version('mamlab')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    serve = commands.add_parser("serve", help="show the lessons as dashboards (the default)")
+    serve.add_argument(
+        "folder",
+        metavar="DIR",
+        nargs="?",
+        type=_folder_of_notebooks,
+        default=lessons_folder(),
+        help="a folder of your own notebooks, to show in place of the lessons",
+    )
+    _add_server_options(serve, port=8866, default="8866")
+    serve.set_defaults(run=_serve)
+
+    lab = commands.add_parser("lab", help="open your own copy of the lessons in JupyterLab")
+    lab.add_argument(
+        "folder",
+        metavar="DIR",
+        nargs="?",
+        type=_folder,
+        default="mamlab-notebooks",
+        help="where your copy lives (default: %(default)s); edited notebooks are kept",
+    )
+    _add_server_options(lab, port=None, default="the first free one from 8888")
+    lab.set_defaults(run=_lab)
+    return parser
+
+
+def _add_server_options(parser: argparse.ArgumentParser, port: int | None, default: str) -> None:
+    parser.add_argument(
+        "--port",
+        metavar="N",
+        type=_port,
+        default=port,
+        help=f"the port to listen on, or 0 for any free one (default: {default})",
+    )
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to 65535")
+    return int(text)
+
+
+def _folder(text: str) -> Path:
+    folder = Path(text).expanduser()
+    if folder.is_file():
+        raise argparse.ArgumentTypeError(f"{text} is a file; name a folder")
+    return folder
+
+
+def _folder_of_notebooks(text: str) -> Path:
+    folder = _folder(text)
+    if not folder.is_dir():
+        raise argparse.ArgumentTypeError(f"there is no folder {text}")
+    if not any(folder.rglob("*.ipynb")):
+        raise argparse.ArgumentTypeError(f"{text} holds no notebook (.ipynb)")
+    return folder
+
+
+def _serve(arguments: argparse.Namespace) -> None:
+    from mamlab.app.serve import serve
+
+    serve(arguments.folder, arguments.port, open_browser=not arguments.no_browser)
+
+
+def _lab(arguments: argparse.Namespace) -> None:
+    from mamlab.app.lab import lab
+
+    lab(arguments.folder, arguments.port, open_browser=not arguments.no_browser)

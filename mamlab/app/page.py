@@ -7,6 +7,7 @@ from jupyter_server.base.handlers import JupyterHandler
 from jupyter_server.utils import url_escape
 from nbformat import NotebookNode
 
+from mamlab.app.kernels import begin_visit
 from mamlab.app.paths import START_PAGE
 
 _FENCED_CODE = re.compile(r"^(```|~~~).*?^\1", re.MULTILINE | re.DOTALL)
@@ -16,8 +17,7 @@ _LINK = re.compile(r"\[([^]]*)\]\([^)]*\)")
 
 def prepare_page(request: JupyterHandler, notebook: NotebookNode, cwd: str) -> NotebookNode:
     """Voila's prelaunch hook: give the notebook its title and the address of its start page."""
-    # Reading the token sets its cookie, without which the page may not end its kernel.
-    _ = request.xsrf_token
+    begin_visit(request)
     if title := first_heading(notebook):
         notebook.metadata.setdefault("title", title)
     root = Path(request.contents_manager.root_dir)

@@ -37,7 +37,15 @@ def serve(folder: Path, port: int, open_browser: bool) -> None:
         )
         configure(server.config)
         server.initialize([])
+        for log in (server.log, logging.getLogger("tornado.general")):
+            log.addFilter(_worth_showing)
         server.start()
+
+
+def _worth_showing(record: logging.LogRecord) -> bool:
+    # Every page view warns of these. Trust is about saved outputs, which Voila discards, and
+    # the ping timeout is Jupyter's own default.
+    return not any(text in record.getMessage() for text in ("is not trusted", "_ping_timeout"))
 
 
 class _Server(Voila):

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import zmq
 from traitlets.config import Config
 
+from mamlab.app.kernels import end_if_abandoned
 from mamlab.app.page import prepare_page
 from mamlab.app.paths import put_first_on
 
@@ -20,6 +22,7 @@ def configure(config: Config) -> None:
     voila.allow_template_override = "NO"
     voila.allow_theme_override = "NO"
     voila.prelaunch_hook = prepare_page
+    voila.resources = {"end_if_abandoned": end_if_abandoned}
     voila.page_config_hook = _use_bundled_mathjax
 
     config.VoilaExecutor.cell_error_instruction = (
@@ -29,6 +32,8 @@ def configure(config: Config) -> None:
     # A page ends its own kernel as it closes. This catches the browser that crashed.
     config.MappingKernelManager.cull_idle_timeout = 120
     config.MappingKernelManager.cull_interval = 30
+    if zmq.has("curve"):
+        config.MappingKernelManager.transport_encryption = "auto"
 
 
 def _use_bundled_mathjax(page_config: dict[str, Any], **_: Any) -> dict[str, Any]:

@@ -24,7 +24,7 @@ lint: $(VENV)/.installed-dev
 # pip comes last in a new environment, so one that was left half made is made again.
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
-		echo "mamlab needs Python 3.11 or later; $(PYTHON) is $$($(PYTHON) -V 2>/dev/null || echo 'older or missing')."; \
+		echo "mamlab needs Python 3.11 or later; $(PYTHON) is $$($(PYTHON) -V 2>&1 | grep ^Python || echo missing)."; \
 		echo "Name another, as in: make $(MAKECMDGOALS) PYTHON=python3.12"; exit 1; } >&2
 	$(PYTHON) -m venv $(VENV)
 

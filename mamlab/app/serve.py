@@ -25,7 +25,8 @@ _STOP_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "S
 def serve(folder: Path, port: int, open_browser: bool) -> None:
     """Show the notebooks in ``folder`` as dashboards until the process is told to stop."""
     with listen_on(port) as listener:
-        server = _Server(
+        # As the process's one application, it also gets the log of errors in cells.
+        server = _Server.instance(
             listener,
             root_dir=str(folder.resolve()),
             open_browser=open_browser,

@@ -41,7 +41,8 @@ def server(course, tmp_path_factory):
     other.write_text(json.dumps({"argv": ["false"], "display_name": "Old", "language": "python"}))
     (home / "voila.json").write_text(json.dumps({"Voila": {"base_url": "/elsewhere/"}}))
     env = {"JUPYTER_PATH": str(home), "JUPYTER_DATA_DIR": str(home), "OPENBLAS_NUM_THREADS": "8"}
-    with serving(course, env=env, cwd=home) as server:
+    env["BROWSER"] = "echo opened %s"
+    with running(*MAMLAB, "serve", course, "--port", "0", env=env, cwd=home) as server:
         yield server
 
 
@@ -66,11 +67,21 @@ def test_a_folder_with_no_start_page_opens_on_its_list(server):
     assert "https://" not in listing
 
 
+def test_an_error_in_a_cell_is_explained_in_the_terminal(server, course):
+    write_notebook(course / "broken.ipynb", "# Broken", "1 / 0")
+    assert "terminal has the details" in get(server, "/voila/render/broken.ipynb").text
+    assert "ZeroDivisionError" in server.output()
+
+
 def test_a_missing_notebook_leads_home(server):
     response = get(server, "/voila/render/missing.ipynb")
     assert response.status == 404
     assert "Go to the start page." in response.text
     assert "https://" not in response.text
+
+
+def test_the_browser_is_sent_to_the_server(server):
+    assert wait_until(lambda: f"opened {server.url}/" in server.output(), "the browser opens")
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM], ids=lambda s: s.name)
@@ -82,9 +93,3 @@ def test_stopping_leaves_no_process(stop, course):
         assert server.process.wait(60) == 0
         assert not kernel.is_running()
         assert "Traceback" not in server.output()
-
-
-def test_the_browser_is_sent_to_the_start_page():
-    with running(*MAMLAB, "--port", "0", env={"BROWSER": "echo opened %s"}) as server:
-        wait_until(lambda: f"opened {server.url}/" in server.output(), "the browser opens")
-        assert get(server, "/").headers["Location"] == "/voila/render/00_start.ipynb"

@@ -1,0 +1,1 @@
+"""Matplotlib views of results. Import the submodule that you need."""

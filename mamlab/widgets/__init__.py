@@ -1,0 +1,27 @@
+"""Controls, editors, explorers and exercises for Jupyter and Voila."""
+
+from mamlab.widgets.base import Control, together
+from mamlab.widgets.choices import Choice, Toggle
+from mamlab.widgets.editors import BlocksEditor, MatrixEditor
+from mamlab.widgets.exercises import CodeExercise, Exercise, Prediction
+from mamlab.widgets.explorer import Explorer
+from mamlab.widgets.sliders import ProbabilityRows, ProbabilitySliders, Slider, VectorSliders
+from mamlab.widgets.tables import table
+
+__all__ = [
+    "BlocksEditor",
+    "Choice",
+    "CodeExercise",
+    "Control",
+    "Exercise",
+    "Explorer",
+    "MatrixEditor",
+    "Prediction",
+    "ProbabilityRows",
+    "ProbabilitySliders",
+    "Slider",
+    "Toggle",
+    "VectorSliders",
+    "table",
+    "together",
+]

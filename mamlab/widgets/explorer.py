@@ -1,0 +1,265 @@
+"""Controls, a function, a picture and a sentence."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import ipywidgets
+
+from mamlab.errors import ConvergenceError, ModelError
+from mamlab.plots.canvas import Canvas
+from mamlab.widgets.base import Control, defer, together, update_followers
+from mamlab.widgets.editors import Editor
+from mamlab.widgets.panels import Buttons, Picture
+
+
+class Explorer(ipywidgets.Box):
+    """A picture that follows its controls.
+
+    Parameters
+    ----------
+    show : callable
+        ``show(ax, **values)`` draws on a matplotlib Axes (a tuple of them, in reading order, for
+        several panels) and returns a sentence of plain text. Where there is no answer it raises
+        `ModelError`; whatever it drew before that stays beside the message.
+    controls : dict of str to Control
+        By the names of the arguments of `show`. Any others are displayed but not passed.
+    presets : dict of str to dict, optional
+        For each button, the values that differ from the first ones.
+    panels : int or (int, int)
+    alt : str
+        What the picture shows, for a reader who cannot see it.
+    height : int, optional
+        Of the picture, in pixels.
+    width_ratios : sequence of float, optional
+    button : str, optional
+        Run `show` only from a button with these words. If `show` has an argument ``progress``,
+        it gets a function to call with the fraction done.
+    actions : dict of str to callable, optional
+        Extra buttons. Each function takes no arguments, and either sets controls itself or
+        returns a dictionary of new values.
+
+    Examples
+    --------
+    >>> from mamlab.widgets import Slider
+    >>> def show(ax, rho):
+    ...     ax.plot([(1 - rho) * rho**k for k in range(20)])
+    ...     return f"The mean is {rho / (1 - rho):.1f}."
+    >>> explorer = Explorer(
+    ...     show, {"rho": Slider("load, ρ", 0.5, 0, 0.95)}, presets={"Busy": {"rho": 0.9}}
+    ... )
+    >>> explorer.apply("Busy")
+    >>> explorer.sentence
+    'The mean is 9.0.'
+    """
+
+    def __init__(
+        self,
+        show: Callable[..., str | None],
+        controls: Mapping[str, Control] | None = None,
+        presets: Mapping[str, Mapping[str, Any]] | None = None,
+        panels: int | tuple[int, int] = 1,
+        alt: str = "A plot that follows the controls.",
+        *,
+        height: int | None = None,
+        width_ratios: Sequence[float] | None = None,
+        button: str | None = None,
+        actions: Mapping[str, Callable[[], Any]] | None = None,
+    ) -> None:
+        self.controls = dict(controls or {})
+        self.presets = dict(presets or {})
+        self.actions = dict(actions or {})
+        self.button = button
+        for name, values in self.presets.items():
+            if unknown := set(values) - set(self.controls):
+                raise ValueError(f"The preset “{name}” sets {sorted(unknown)}: no such control.")
+        self._show = show
+        parameters = list(inspect.signature(show).parameters.values())[1:]
+        takes_all = any(p.kind is p.VAR_KEYWORD for p in parameters)
+        names = {p.name for p in parameters}
+        self._passed = [name for name in self.controls if takes_all or name in names]
+        self._takes_progress = "progress" in names - set(self.controls)
+
+        self._canvas = Canvas(panels, height, width_ratios)
+        self._picture = Picture(alt=alt, height=self._canvas.height)
+        self._picture.on_msg(self._receive)
+        self._failure: Exception | None = None
+        self._has_picture = self._unrendered = self._on_screen = False
+        self._chosen = ""
+        super().__init__(self._lay_out(), _dom_classes=("mam-explorer",))
+        for control in self.controls.values():
+            control.on_change(self._changed)
+        self._changed()
+
+    @property
+    def sentence(self) -> str:
+        """What `show` last returned; empty while there is no current answer."""
+        return self._picture.sentence
+
+    @property
+    def error(self) -> str:
+        """The message on show, or an empty string."""
+        self._render()
+        return self._picture.error
+
+    @property
+    def failure(self) -> Exception | None:
+        """The exception behind the message, if it was not a refusal of the model."""
+        self._render()
+        return self._failure
+
+    @property
+    def png(self) -> bytes:
+        """The current picture; empty if there is none, or if it waits for the button."""
+        self._render()
+        return b"" if self._picture.waiting else self._picture.png
+
+    def apply(self, preset: str) -> None:
+        """Go to a preset, starting from the first values."""
+        self._set_all(self.presets[preset], preset)
+
+    def reset(self) -> None:
+        """Put every control back to its first value."""
+        self._set_all({}, "")
+
+    def act(self, action: str) -> None:
+        """Press one of the extra buttons."""
+        with together():
+            values = self.actions[action]()
+            if isinstance(values, Mapping):
+                for name, value in values.items():
+                    self.controls[name].value = value
+            defer(self._changed)
+
+    def run(self) -> None:
+        """Call `show` with the controls' values, and display what comes of it."""
+        picture = self._picture
+        if self.button:
+            with picture.hold_sync():
+                picture.progress, picture.waiting, picture.error = 0.0, "Working…", ""
+        sentence, problem, self._has_picture = None, None, False
+        try:
+            values = self._values()
+            with self._canvas.drawing() as axes:
+                try:
+                    sentence = self._show(axes, **values)
+                    self._has_picture = True
+                except (ModelError, ConvergenceError):
+                    self._has_picture = not self._canvas.is_blank
+                    raise
+        except Exception as error:  # Voila would hide it
+            problem = error
+        except KeyboardInterrupt:
+            problem = ModelError("The work was interrupted.")
+        with picture.hold_sync():
+            picture.progress, picture.waiting = None, ""
+            picture.sentence = "" if sentence is None else str(sentence)
+            self._report(problem)
+            self._unrendered = True
+            if self._on_screen:
+                self._render()
+
+    def save(self, path: str | Path) -> None:
+        """Write the picture to a ``.png``, ``.svg`` or ``.pdf`` file."""
+        if not self.png:
+            raise ModelError("There is no current picture to save.")
+        Path(path).write_bytes(self._canvas.export(Path(path).suffix[1:].lower()))
+
+    def __repr__(self) -> str:
+        return f"Explorer({', '.join(self.controls)})"
+
+    def _lay_out(self) -> list[ipywidgets.Widget]:
+        def box(children: Sequence[ipywidgets.Widget], name: str) -> ipywidgets.Box:
+            return ipywidgets.Box(children, _dom_classes=(name,))
+
+        jumps = {name: partial(self._press, self.apply, name) for name in self.presets}
+        self._bar = Buttons("Presets", {**jumps, "Reset": jumps.get("Reset", self.reset)})
+        editors = [c for c in self.controls.values() if isinstance(c, Editor)]
+        side: list[ipywidgets.Widget] = [c for c in self.controls.values() if c not in editors]
+        extras: dict[str, Callable[[], None]] = {self.button: self.run} if self.button else {}
+        extras |= {name: partial(self._press, self.act, name) for name in self.actions}
+        if extras:
+            side.append(Buttons("Actions", extras, primary=self.button or ""))
+        middle = box([self._picture, *([box(side, "mam-side")] if side else [])], "mam-middle")
+        return [*([self._bar] if self.controls else []), middle, *editors]
+
+    def _press(self, method: Callable[[str], None], name: str) -> None:
+        """Run a button's method from the browser, where an exception would go unseen."""
+        try:
+            method(name)
+        except Exception as error:
+            self._report(error)
+
+    def _set_all(self, values: Mapping[str, Any], preset: str) -> None:
+        with together():
+            # Editors come last, so that a preset's matrices win over those its sliders give.
+            for name in sorted(self.controls, key=lambda n: isinstance(self.controls[n], Editor)):
+                control = self.controls[name]
+                if isinstance(control, Editor):
+                    update_followers()
+                if name in values:
+                    control.value = values[name]
+                else:
+                    control.reset()
+            self._chosen = preset
+            defer(self._changed)
+
+    def _values(self) -> dict[str, Any]:
+        # Every control is read, since an invalid editor is an error even if it is not passed.
+        values = {name: control.value for name, control in self.controls.items()}
+        passed = {name: values[name] for name in self._passed}
+        return passed | {"progress": self._advance} if self._takes_progress else passed
+
+    def _changed(self) -> None:
+        self._bar.pressed, self._chosen = self._chosen, ""
+        if not self.button:
+            self.run()
+            return
+        with self._picture.hold_sync():
+            self._picture.sentence = ""
+            self._picture.waiting = f"Press “{self.button}” to see the result for these settings."
+            try:
+                self._values()
+                self._report(None)
+            except Exception as error:
+                self._report(error)
+
+    def _advance(self, fraction: float) -> None:
+        if self.button:
+            # Rounding bounds the number of messages, however often the work reports.
+            self._picture.progress = round(min(max(float(fraction), 0.0), 1.0), 2)
+
+    def _report(self, problem: Exception | None) -> None:
+        if problem is None or isinstance(problem, ModelError | ConvergenceError):
+            self._failure, self._picture.error = None, str(problem or "")
+        else:
+            self._failure = problem
+            self._picture.error = f"Something went wrong: {type(problem).__name__}: {problem}"
+
+    def _render(self) -> None:
+        """Turn the figure into pixels. The first time waits for the browser to give a width."""
+        if not self._unrendered:
+            return
+        self._unrendered = False
+        try:
+            self._picture.png = self._canvas.png() if self._has_picture else b""
+        except Exception as error:  # such as bad maths in a label
+            self._has_picture, self._picture.png, self._picture.sentence = False, b"", ""
+            self._report(error)
+
+    def _receive(self, _: Any, message: dict[str, Any], __: Any) -> None:
+        if "save" in message:
+            if self.png:
+                self._picture.send(message, [self._canvas.export(message["save"])])
+            return
+        width = min(max(int(message["width"]), 240), 1600)
+        density = min(max(float(message["density"]), 1.0), 2.0)
+        if (width, density) != (self._canvas.width, self._canvas.density):
+            self._canvas.resize(width, density)
+            self._unrendered = True
+        self._on_screen = True
+        with self._picture.hold_sync():
+            self._picture.height = self._canvas.height
+            self._render()

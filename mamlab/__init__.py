@@ -1,1 +1,30 @@
-"""Matrix-analytic methods for structured Markov chains."""
+"""Matrix-analytic methods for structured Markov chains.
+
+>>> import mamlab as mam
+>>> queue = mam.QBD(down=[[4]], local=[[-7]], up=[[3]])
+>>> round(mam.stationary(queue).mean, 12)
+3.0
+"""
+
+from mamlab import examples
+from mamlab.analysis.quasi_stationary import quasi_stationary
+from mamlab.analysis.recurrence import classify
+from mamlab.analysis.simulation import simulate
+from mamlab.analysis.stationary import stationary
+from mamlab.chains import QBD, Boundary
+from mamlab.errors import ConvergenceError, ModelError
+from mamlab.solvers import solve_G, solve_R
+
+__all__ = [
+    "QBD",
+    "Boundary",
+    "ConvergenceError",
+    "ModelError",
+    "classify",
+    "examples",
+    "quasi_stationary",
+    "simulate",
+    "solve_G",
+    "solve_R",
+    "stationary",
+]

@@ -1,0 +1,162 @@
+"""Sample paths, drawn from the blocks alone. Nothing here uses G or R."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+import numpy as np
+
+from mamlab.analysis.extinction import Survivors
+from mamlab.chains import LevelChain
+from mamlab.chains.checks import whole_number
+from mamlab.chains.level import checked_state
+from mamlab.display import Displayed
+from mamlab.errors import ModelError
+from mamlab.numerics.arrays import Array, Indices
+
+Seed = int | np.random.Generator | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Path(Displayed):
+    """One path: the state at the start and after each step.
+
+    Attributes
+    ----------
+    levels, phases : (steps + 1,) arrays of int
+        Phases count from 0, so that they index the blocks.
+    times : (steps + 1,) array
+        When each state was entered. In continuous time, a step is one jump.
+    """
+
+    levels: Indices
+    phases: Indices
+    times: Array
+
+    def marginal(self, n: int) -> Array:
+        """The share of the time spent in each of the levels 0 to n - 1."""
+        stays = np.diff(self.times) if self.times[-1] > 0 else np.ones(1)
+        time_in = np.bincount(self.levels[: len(stays)], stays, whole_number(n, "n"))
+        return time_in[:n] / stays.sum()
+
+    def _facts(self) -> dict[str, object]:
+        return {"steps": len(self.levels) - 1, "levels": self.levels, "phases": self.phases}
+
+
+@dataclass(frozen=True)
+class _Moves:
+    """The moves out of one state, ready to be drawn."""
+
+    cumulative: list[float]
+    jumps: list[int]
+    phases: list[int]
+    rate: float
+
+
+def _moves(chain: LevelChain, level: int, phase: int) -> _Moves:
+    reach = max(len(chain.blocks), len(chain.floor.up), len(chain.floor.down))
+    weights, jumps, phases = [], [], []
+    for target in range(max(level - reach, 0), level + reach + 1):
+        row = chain.block(level, target)[phase]
+        for column in np.flatnonzero(row > 0):
+            weights.append(row[column])
+            jumps.append(target - level)
+            phases.append(int(column))
+    if not weights:
+        # A state that a generator never leaves: let time pass there.
+        return _Moves([1.0], [0], [phase], chain.walk.clock)
+    cumulative = np.cumsum(weights)
+    return _Moves((cumulative / cumulative[-1]).tolist(), jumps, phases, float(cumulative[-1]))
+
+
+def simulate(
+    chain: LevelChain, steps: int, seed: Seed = None, *, start: tuple[int, int] = (0, 0)
+) -> Path:
+    """Draw one path of the chain, boundary and all.
+
+    Parameters
+    ----------
+    steps : int
+        Steps in discrete time, or jumps in continuous time.
+    seed : int or numpy.random.Generator, optional
+    start : (level, phase)
+
+    Examples
+    --------
+    >>> from mamlab import QBD
+    >>> simulate(QBD(down=[[0]], local=[[0]], up=[[1]]), 3).levels
+    array([0, 1, 2, 3])
+    """
+    level, phase = checked_state(chain, start)
+    chain.require_stochastic("A simulation", boundary=True)
+    random = np.random.default_rng(seed)
+    # From this level up, no move touches level 0 and all levels look alike.
+    clear = max(len(chain.floor.down), 1) + 1
+    known: dict[tuple[int, int], _Moves] = {}
+    levels, phases, rates = [level], [phase], []
+    for draw in random.random(whole_number(steps, "steps")).tolist():
+        state = (min(level, clear), phase)
+        moves = known.get(state) or known.setdefault(state, _moves(chain, *state))
+        choice = bisect_right(moves.cumulative, draw)
+        level, phase = level + moves.jumps[choice], moves.phases[choice]
+        levels.append(level)
+        phases.append(phase)
+        rates.append(moves.rate)
+    stays = np.ones(steps) if chain.time == "discrete" else random.exponential(size=steps) / rates
+    return Path(np.array(levels), np.array(phases), np.append(0.0, np.cumsum(stays)))
+
+
+@dataclass(frozen=True, eq=False)
+class Populations(Survivors):
+    """Simulated survivors.
+
+    Attributes
+    ----------
+    counts : (steps + 1,) array of int
+        How many populations are left.
+    """
+
+    counts: Indices
+
+
+def simulate_survivors(
+    chain: LevelChain, steps: int, count: int, seed: Seed = None, *, start: tuple[int, int] = (1, 0)
+) -> Populations:
+    """Run ``count`` independent copies of a discrete-time QBD, each until it reaches level 0.
+
+    The copies that share a state are split by one multinomial draw, so a billion of them cost
+    little more than a thousand.
+    """
+    level, phase = checked_state(chain, start, lowest=1)
+    chain.require_stochastic("A simulation")
+    if chain.time != "discrete" or chain.direction < 0 or len(chain.blocks) != 3:
+        raise ModelError("Survivors are simulated for a discrete-time QBD. See uniformised().")
+    random, m = np.random.default_rng(seed), chain.phases
+    chances = np.concatenate(list(chain.blocks), axis=1)
+    chances /= chances.sum(axis=1, keepdims=True)
+    highest = level + whole_number(steps, "steps")
+    copies = np.zeros((highest + 2, m), dtype=np.int64)
+    copies[level, phase] = whole_number(count, "count", 1)
+    by_level = np.zeros((steps + 1, highest), dtype=np.int64)
+    by_level[0, level - 1] = count
+    for step in range(1, steps + 1):
+        occupied = np.flatnonzero(by_level[step - 1])
+        if not occupied.size:
+            break
+        top = occupied[-1] + 2
+        moved = random.multinomial(copies[1:top], chances).sum(axis=1).reshape(-1, 3, m)
+        copies[:] = 0
+        for k in range(3):
+            copies[k : top - 1 + k] += moved[:, k]
+        by_level[step] = copies[1:-1].sum(axis=1)
+    left = by_level.sum(axis=1)
+    return Populations(left / count, by_level / np.maximum(left, 1)[:, None], left)
+
+
+def simulate_lives(
+    chain: LevelChain, steps: int, count: int, seed: Seed = None, *, start: tuple[int, int] = (1, 0)
+) -> Indices:
+    """The levels of ``count`` paths, one to a row, each held at 0 once it gets there."""
+    random = np.random.default_rng(seed)
+    copies = range(whole_number(count, "count", 1))
+    levels = np.array([simulate(chain, steps, random, start=start).levels for _ in copies])
+    return levels * np.logical_and.accumulate(levels > 0, axis=1)

@@ -1,0 +1,318 @@
+"""Chains whose states are pairs (level, phase), with the same blocks at every level."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mamlab.chains import checks
+from mamlab.chains.boundary import Boundary, block_name
+from mamlab.chains.checks import Time
+from mamlab.display import Displayed
+from mamlab.errors import ModelError
+from mamlab.numerics.arrays import EPS, Array, frozen
+from mamlab.numerics.walk import Walk
+
+
+@dataclass(frozen=True, eq=False)
+class Floor:
+    """A boundary with its defaults filled in. ``up[k]`` and ``down[k]`` concern level k + 1."""
+
+    local: Array
+    up: Array
+    down: Array
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class LevelChain(Displayed):
+    """What all chains with levels share.
+
+    Attributes
+    ----------
+    blocks : (N, m, m) array
+        Block k changes the level by ``direction * (k - 1)``.
+    names : tuple of str
+        What messages call the blocks.
+    time : "discrete" or "continuous"
+    boundary : Boundary or None
+        As it was given.
+    shortfall : (m,) array
+        How far each row falls short of 1, or of 0 in continuous time.
+    """
+
+    direction: ClassVar[int] = 1
+
+    blocks: Array
+    names: tuple[str, ...]
+    time: Time
+    boundary: Boundary | None
+    shortfall: Array
+
+    def _build(self, given: Mapping[str, Any], time: str | None, boundary: Boundary | None) -> None:
+        if boundary is not None and not isinstance(boundary, Boundary):
+            raise ModelError("boundary must be a mamlab.Boundary(local=..., up=..., down=...).")
+        read = {name: checks.as_matrix(value, name) for name, value in given.items()}
+        named = {name: matrix for name, (matrix, _) in read.items()}
+        precision = max(each for _, each in read.values())
+        checks.check_same_size(named)
+        blocks = np.array(list(named.values()))
+        named = dict(zip(named, blocks, strict=True))
+        when = checks.read_time(time, blocks[1], blocks.sum(axis=(0, 2)))
+        if blocks.min() < 0:
+            for k, (name, block) in enumerate(named.items()):
+                checks.check_signs(block, name, when, precision, local=k == 1)
+        vars(self).update(
+            shortfall=frozen(checks.row_shortfall(named, when, precision)),
+            blocks=frozen(blocks),
+            names=tuple(named),
+            time=when,
+            boundary=boundary,
+            _boundary_leak=None,
+        )
+        if boundary is not None:
+            self._check_boundary(boundary, max(precision, boundary.precision))
+
+    @classmethod
+    def from_blocks(
+        cls, blocks: Any, *, time: str | None = None, boundary: Boundary | None = None
+    ) -> Self:
+        """Build a chain from its blocks, in the order of ``.blocks``."""
+        raise NotImplementedError
+
+    @property
+    def phases(self) -> int:
+        """The number of phases, m."""
+        return self.blocks.shape[1]
+
+    @property
+    def stochastic(self) -> bool:
+        """Whether the blocks lose no probability."""
+        return not self.shortfall.any()
+
+    @cached_property
+    def walk(self) -> Walk:
+        """The blocks as rates, whichever the time. This is where a generator gets its clock."""
+        rates = np.zeros((max(3, len(self.blocks)), self.phases, self.phases))
+        rates[: len(self.blocks)] = self.blocks
+        np.fill_diagonal(rates[1], 0)
+        fastest = float(-self.blocks[1].diagonal().min())
+        clock = fastest if self.time == "continuous" and fastest > 0 else 1.0
+        return Walk(frozen(rates), self.shortfall, clock)
+
+    @cached_property
+    def floor(self) -> Floor:
+        """The blocks that touch level 0, whether given or by default."""
+        rates = self.walk.rates
+        up, down = (rates[2:], rates[:1])[:: self.direction]
+        down = np.cumsum(down[::-1], axis=0)[::-1]
+        if self.boundary is None:
+            return Floor(frozen(self.blocks[1] + down[0]), up, frozen(down))
+        given = self.boundary
+        return Floor(
+            given.local,
+            up if given.up is None else frozen(np.array(given.up)),
+            frozen(down if given.down is None else np.array(given.down)),
+        )
+
+    def block(self, source: int, target: int) -> Array:
+        """The block of the infinite matrix that leads from one level to another."""
+        floor = self.floor
+        if source == target == 0:
+            return floor.local
+        if source == 0:
+            blocks, index = floor.up, target - 1
+        elif target == 0:
+            blocks, index = floor.down, source - 1
+        else:
+            blocks, index = self.blocks, self.direction * (target - source) + 1
+        return blocks[index] if 0 <= index < len(blocks) else np.zeros(blocks.shape[1:])
+
+    def corner(self, levels: int) -> Array:
+        """The infinite matrix, cut off after levels 0 to ``levels - 1``."""
+        span = range(checks.whole_number(levels, "levels", 1))
+        return np.block([[self.block(source, target) for target in span] for source in span])
+
+    def uniformised(self, rate: float | None = None) -> Self:
+        """The discrete-time chain ``I + Q / rate``, which has the same distributions.
+
+        The rate defaults to the least that will do. A discrete-time chain is returned as it is.
+        """
+        if self.time == "discrete":
+            return self
+        least = max(self.walk.clock, float(-self.floor.local.diagonal().min()))
+        clock = least if rate is None else checks.positive_number(rate, "rate")
+        if clock < least * (1 - 4 * EPS):
+            raise ModelError(f"rate must be at least the fastest total rate, {least:.12g}.")
+
+        def stay(local: Array, outflow: Array) -> Array:
+            scaled = local / clock
+            np.fill_diagonal(scaled, np.maximum(1 - outflow / clock, 0))
+            return scaled
+
+        blocks = self.blocks / clock
+        blocks[1] = stay(self.blocks[1], self.walk.outflow)
+        if self.boundary is None:
+            return self.from_blocks(blocks, time="discrete")
+        floor = self.floor
+        local = stay(floor.local, -floor.local.diagonal())
+        boundary = Boundary(local, floor.up / clock, floor.down / clock)
+        vars(boundary)["precision"] = self.boundary.precision
+        return self.from_blocks(blocks, time="discrete", boundary=boundary)
+
+    def leak_note(self) -> str:
+        """Say which row of the blocks loses probability, and how much. Empty if none does."""
+        return _leak_note(
+            dict(zip(self.names, self.blocks, strict=True)), self.shortfall, self.time
+        )
+
+    def require_stochastic(self, purpose: str, *, boundary: bool = False) -> None:
+        """Refuse a chain that loses probability, saying where and how much."""
+        note, shortfall = self.leak_note(), self.shortfall
+        if not note and boundary and vars(self)["_boundary_leak"]:
+            note, shortfall = vars(self)["_boundary_leak"]
+        if note:
+            raise ModelError(
+                f"{note} {purpose} needs rows that lose nothing. "
+                "Type exact values (1/3, not 0.333), or normalise the row.",
+                row=int(np.argmax(shortfall)) + 1,
+            )
+
+    def _check_boundary(self, boundary: Boundary, precision: float) -> None:
+        size, m = len(boundary.local), self.phases
+        why = f"level 0 has {size} phases and the others have {m}"
+        checks.check_signs(boundary.local.copy(), "boundary local", self.time, 0, local=True)
+        for side, given, shape in (
+            ("up", boundary.up, (size, m)),
+            ("down", boundary.down, (m, size)),
+        ):
+            if given is None and size != m:
+                raise ModelError(
+                    f"The boundary needs its own '{side}': {why}.", block=block_name(side, 1)
+                )
+            for level, block in enumerate(given or (), start=1):
+                checks.check_shape(block, block_name(side, level), shape, why)
+                checks.check_signs(block.copy(), block_name(side, level), self.time, 0, local=False)
+        for rows in self._rows_near_floor():
+            shortfall = checks.row_shortfall(rows, self.time, precision)
+            if shortfall.any() and not vars(self)["_boundary_leak"]:
+                vars(self)["_boundary_leak"] = _leak_note(rows, shortfall, self.time), shortfall
+
+    def _rows_near_floor(self) -> list[dict[str, Array]]:
+        """The named blocks in the row of each level that the boundary touches."""
+        up = {block_name("up", k): block for k, block in enumerate(self.floor.up, start=1)}
+        rows = [{"boundary local": self.floor.local} | up]
+        deepest = 1 if self.direction > 0 else len(self.blocks) - 2
+        for level in range(1, max(deepest, len(self.floor.down)) + 1):
+            kept = {
+                name: self.blocks[k]
+                for k, name in enumerate(self.names)
+                if level + self.direction * (k - 1) > 0
+            }
+            rows.append({block_name("down", level): self.block(level, 0)} | kept)
+        return rows
+
+    def _facts(self) -> dict[str, object]:
+        facts: dict[str, object] = {"time": self.time, "phases": self.phases}
+        facts |= dict(zip(self.names[:6], self.blocks[:6], strict=True))
+        if len(self.blocks) > 6:
+            facts["blocks"] = f"{len(self.blocks)} in all"
+        if self.boundary is not None:
+            facts["boundary"] = f"{len(self.boundary.local)} phases in level 0"
+        if not self.stochastic:
+            facts["substochastic"] = self.leak_note()
+        return facts
+
+
+def _leak_note(blocks: Mapping[str, Array], shortfall: Array, time: Time) -> str:
+    if not shortfall.any():
+        return ""
+    row, target = int(np.argmax(shortfall)), int(time == "discrete")
+    return (
+        f"Row {row + 1} of {checks.together(blocks)} sums to {target - shortfall[row]:.15g}, "
+        f"which is {shortfall[row]:.3g} short of {target}."
+    )
+
+
+class QBD(LevelChain):
+    """A quasi-birth-and-death process: the level moves by at most one.
+
+    The blocks are named, because books disagree on whether A0 is up or down.
+
+    Parameters
+    ----------
+    down, local, up : (m, m) matrices
+        Probabilities whose rows sum to 1 across the three, or rates whose rows sum to 0. Rows
+        that sum to less are allowed, for G and R.
+    time : "discrete" or "continuous", optional
+        By default, continuous if the diagonal of ``local`` is negative.
+    boundary : Boundary, optional
+        By default, a move to below level 0 ends in level 0.
+
+    Raises
+    ------
+    ModelError
+        If the blocks describe no chain.
+
+    Examples
+    --------
+    >>> QBD(down=[[2]], local=[[-3]], up=[[1]]).time
+    'continuous'
+    """
+
+    def __init__(
+        self,
+        *,
+        down: ArrayLike,
+        local: ArrayLike,
+        up: ArrayLike,
+        time: str | None = None,
+        boundary: Boundary | None = None,
+    ) -> None:
+        self._build({"down": down, "local": local, "up": up}, time, boundary)
+
+    @classmethod
+    def from_blocks(
+        cls, blocks: Any, *, time: str | None = None, boundary: Boundary | None = None
+    ) -> Self:
+        """Build a QBD from the list ``[down, local, up]``."""
+        down, local, up = blocks
+        return cls(down=down, local=local, up=up, time=time, boundary=boundary)
+
+    @property
+    def down(self) -> Array:
+        """The block for one level down."""
+        return self.blocks[0]
+
+    @property
+    def local(self) -> Array:
+        """The block for no change of level."""
+        return self.blocks[1]
+
+    @property
+    def up(self) -> Array:
+        """The block for one level up."""
+        return self.blocks[2]
+
+
+def level_chain(chain: object) -> LevelChain:
+    """Refuse anything but a chain with levels."""
+    if not isinstance(chain, LevelChain):
+        raise ModelError(f"Expected a chain such as mamlab.QBD, not {type(chain).__name__}.")
+    return chain
+
+
+def checked_state(chain: LevelChain, state: tuple[int, int], lowest: int = 0) -> tuple[int, int]:
+    """Refuse a pair (level, phase) that is no state of the chain. Phases count from 0."""
+    if not isinstance(state, tuple | list) or len(state) != 2:
+        raise ModelError(f"start must be a pair (level, phase), not {state!r}.")
+    level = checks.whole_number(state[0], "The starting level", lowest)
+    phase = checks.whole_number(state[1], "The starting phase")
+    size = level_chain(chain).phases if level else len(level_chain(chain).floor.local)
+    if phase >= size:
+        raise ModelError(f"Level {level} has phases 0 to {size - 1}, so there is no phase {phase}.")
+    return level, phase

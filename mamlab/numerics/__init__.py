@@ -1,0 +1,1 @@
+"""Linear algebra for nonnegative matrices. Nothing here knows about chains."""

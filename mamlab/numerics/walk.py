@@ -1,0 +1,118 @@
+"""The polynomial ``Q(z) = Q0 + Q1 z + Q2 z^2 + ...`` behind every equation for G or R."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from mamlab.numerics.arrays import EPS, Array, Indices
+from mamlab.numerics.graph import closed_classes, has_gaining_cycle
+from mamlab.numerics.gth import class_vector
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """A random walk with phases and no boundary, in which ``Qk`` holds the rates of a jump k - 1.
+
+    The diagonal of Q1 is not stored. It follows from the other entries and the leak, so a row
+    that should balance does so exactly, and a tiny leak is not lost beside a large rate.
+
+    Attributes
+    ----------
+    rates : (N, m, m) array
+        The blocks, N >= 3, with zeros on the diagonal of ``rates[1]``.
+    leak : (m,) array
+        Minus the row sums of Q(1). Negative where mass is created.
+    clock : float
+        The uniformisation rate: the blocks in discrete time are those of ``zI + Q(z) / clock``.
+    balanced : bool
+        Whether the drift is zero by construction, whatever rounding makes of it.
+    """
+
+    rates: Array
+    leak: Array
+    clock: float
+    balanced: bool = False
+
+    @cached_property
+    def jumps(self) -> Indices:
+        """The jump that each block makes."""
+        return np.arange(len(self.rates)) - 1
+
+    @cached_property
+    def row_sums(self) -> Array:
+        """Entry (k, i) is the total rate of block k in phase i."""
+        return self.rates.sum(axis=2)
+
+    @cached_property
+    def switches(self) -> Array:
+        """The rates between phases, whatever the jump."""
+        return self.rates.sum(axis=0)
+
+    @cached_property
+    def outflow(self) -> Array:
+        """Minus the diagonal of Q1."""
+        return self.row_sums.sum(axis=0) + self.leak
+
+    @cached_property
+    def steps(self) -> Array:
+        """The uniformised blocks Ak, for which Q(X) = 0 reads ``X = A0 + A1 X + ...``."""
+        blocks = self.rates / self.clock
+        np.fill_diagonal(blocks[1], np.maximum(1 - self.outflow / self.clock, 0))
+        return blocks
+
+    @cached_property
+    def classes(self) -> list[Indices]:
+        """The closed classes of phases."""
+        return closed_classes(self.switches)
+
+    @property
+    def irreducible(self) -> bool:
+        """Whether every phase leads to every other."""
+        return len(self.classes[0]) == len(self.leak)
+
+    @cached_property
+    def phase_laws(self) -> Array:
+        """The long-run law of the phase in each closed class, one to a row, leaks ignored."""
+        return np.array([class_vector(self.switches, members) for members in self.classes])
+
+    @cached_property
+    def raw_drifts(self) -> Array:
+        """The mean jump per unit of time in each closed class."""
+        return self.phase_laws @ (self.jumps @ self.row_sums)
+
+    @cached_property
+    def drifts(self) -> Array:
+        """The same, but exactly zero where rounding alone could explain it."""
+        if self.balanced:
+            return np.zeros(len(self.classes))
+        traffic = self.phase_laws @ (np.abs(self.jumps) @ self.row_sums)
+        noise = 4 * EPS * np.sqrt(len(self.leak) + len(self.rates)) * traffic
+        return np.where(np.abs(self.raw_drifts) <= noise, 0.0, self.raw_drifts)
+
+    @property
+    def sure_to_fall(self) -> bool:
+        """Whether nothing leaks and no class drifts upward."""
+        return not self.leak.any() and bool(self.drifts.max() <= 0)
+
+    def unbounded(self, direction: int, members: Indices) -> bool:
+        """Whether the walk can go any distance up (+1) or down (-1) within a class of phases."""
+        return has_gaining_cycle(self.rates[:, members][:, :, members], direction * self.jumps)
+
+    def discounted(self, factor: float) -> Walk:
+        """The walk whose uniformised blocks are ``factor`` times as large."""
+        if factor == 1:
+            return self
+        leak = self.leak + self.clock * (1 - factor) / factor
+        return replace(self, leak=leak, clock=self.clock / factor)
+
+    def mirrored(self) -> Walk:
+        """A walk of three blocks, upside down."""
+        return replace(self, rates=self.rates[::-1])
+
+    def reversed(self) -> Walk:
+        """An irreducible walk with no leak, with the order of its phases reversed in time."""
+        law = self.phase_laws[0]
+        return replace(self, rates=self.rates.transpose(0, 2, 1) * (law / law[:, None]))

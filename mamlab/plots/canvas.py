@@ -111,6 +111,7 @@ class Canvas:
             if self.axes and self._is_plain() and self._trim() == self._factory_trim:
                 for ax in self.axes:
                     _wipe(ax)
+                self._place()
             else:
                 self._build()
             yield self.axes if len(self.axes) > 1 else self.axes[0]
@@ -237,6 +238,9 @@ def _wipe(ax: Axes) -> None:
     for axis in (ax.xaxis, ax.yaxis):
         axis.label.set_text("")
         axis._scale.set_default_locators_and_formatters(axis)  # type: ignore[union-attr]
+        # Otherwise categories and dates would take these for the user's, and keep them.
+        axis.isDefault_majloc = axis.isDefault_majfmt = axis.isDefault_label = True
+        axis.isDefault_minloc = axis.isDefault_minfmt = True
     ax.use_sticky_edges = True
     ax.margins(0.05, tight=False)
     ax.set_xlim(0, 1, auto=True)
@@ -280,7 +284,7 @@ def _trim(ax: Any) -> Hashable:
 def _describe_axis(axis: Axis) -> Hashable:
     major, minor = axis.get_majorticklocs(), axis.get_minorticklocs()
     return (
-        type(axis),
+        type(axis).__name__,
         axis.get_scale(),
         axis.label.get_text(),
         tuple(axis.get_view_interval()),
@@ -294,7 +298,7 @@ def _describe_axis(axis: Axis) -> Hashable:
 def _describe_legend(legend: Legend, renderer: RendererAgg) -> Hashable:
     box = legend.get_window_extent(renderer).bounds
     texts = [(t.get_text(), _font(t)) for t in (*legend.get_texts(), legend.get_title())]
-    marks = [
+    marks: list[Any] = [
         (
             getattr(mark, "_unscaled_dash_pattern", None),
             [getattr(mark, f"get_{name}", tuple)() for name in _TRAITS],

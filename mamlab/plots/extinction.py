@@ -104,4 +104,4 @@ def radius_by_load(ax: Axes, loads: Array, alphas: Array, load: float, alpha: fl
     ax.plot(load, alpha, "o", color=BLACK)
     ax.axhline(1, color=GREY, linewidth=1)
     ax.set(xlabel="load, ρ", ylabel="α", xlim=(loads[0], 1), ylim=(0.9999, 1.002))
-    ax.set_yticks([1, 1.001, 1.002])
+    ax.set(xticks=[0.8, 0.85, 0.9, 0.95, 1], yticks=[1, 1.001, 1.002])

@@ -57,5 +57,5 @@ def convergence(ax: Axes, errors: Mapping[str, Array], decades: int = 3) -> None
         ax.plot(steps, np.maximum(error, 1e-16), marker=shape, color=colour, label=name)
     log_axis(ax, "x", 0, decades)
     log_axis(ax, "y", -17, 0, every=4)
-    ax.set(xlabel="step", ylabel="error")
+    ax.set(xlabel="step", ylabel="error", xlim=(0.9, 1.2 * 10**decades))
     ax.legend(loc="lower right")

@@ -52,7 +52,7 @@ class _Card(ipywidgets.Box):
         reply: _Reply,
         solution: str = "",
     ) -> None:
-        self.question = question
+        self.question, self.solution = question, solution
         self.correct: bool | None = None
         self.failure: Exception | None = None
         self._reply, self._remark = reply, ""
@@ -140,7 +140,7 @@ class Prediction(_Card):
 
     def _index(self, option: str | int) -> int:
         if option in self.options:
-            return [*self.options].index(option)  # type: ignore[arg-type]
+            return [*self.options].index(option)
         if isinstance(option, int) and 0 <= option < len(self.options):
             return option
         raise ValueError(f"{option!r} is not one of the options {self.options}.")

@@ -37,7 +37,7 @@ class _Sliders(SimpleControl):
         low, high = spec["min"], spec["max"]
         rounding = 1e-12 * (high - low)
         if not np.all((array >= low - rounding) & (array <= high + rounding)):
-            raise ValueError(f"{name} runs from {low} to {high}, so it cannot be {value}.")
+            raise ValueError(f"{name} runs from {low} to {high}, so it cannot be {value!s}.")
         rows = np.atleast_2d(array.clip(low, high))
         if spec.get("linked") and not np.allclose(rows.sum(axis=1), 1, rtol=0, atol=1e-9):
             raise ValueError(f"{name} must sum to 1, not {rows.sum(axis=1).tolist()}.")

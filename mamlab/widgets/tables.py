@@ -38,7 +38,7 @@ class Table:
 
 
 def table(headers: Iterable[Any], rows: Iterable[Iterable[Any]], caption: str = "") -> Table:
-    """Make a table that scrolls sideways when it must. Floats get eight significant figures.
+    """Make a table that scrolls when it must. Floats get eight significant figures.
 
     Examples
     --------

@@ -1,0 +1,57 @@
+"""The lessons, as `mamlab serve` shows them."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.lessons.test_notebooks import LESSONS, cells
+
+
+def open_lesson(page, serve, name):
+    page.goto(f"{serve()}/voila/render/{name}")
+    code = "\n".join(cell.source for cell in cells(name, "code"))
+    expect(page.locator(".mam-explorer")).to_have_count(code.count("Explorer("))
+    cards = len(re.findall(r"(Prediction|Exercise)\(", code))
+    expect(page.locator(".mam-exercise")).to_have_count(cards)
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lesson_is_whole_and_a_slider_changes_its_first_picture(page, serve, name):
+    open_lesson(page, serve, name)
+    first = page.locator(".mam-explorer").first
+    figure = first.locator(".mam-figure")
+    expect(figure).to_have_attribute("src", re.compile(".+"))
+    assert figure.bounding_box()["y"] < 600
+    before = figure.get_attribute("src")
+    first.get_by_role("slider").first.press("ArrowRight")
+    expect(figure).not_to_have_attribute("src", before)
+
+    assert page.locator(".jp-RenderedMarkdown mjx-container").count() > 10
+    expect(page.locator("body")).not_to_contain_text("$", use_inner_text=True)
+    expect(page.locator("mjx-merror")).to_have_count(0)
+    expect(page.locator(".mam-error:visible")).to_have_count(0)
+
+
+def test_edits_to_the_bilbys_blocks_reach_the_result_or_show_their_fault(page, serve):
+    open_lesson(page, serve, "03_bilby_qsd.ipynb")
+    explorer = page.locator(".mam-explorer", has=page.locator(".mam-matrix"))
+    explorer.scroll_into_view_if_needed()
+    expect(explorer).to_contain_text("α = 1.035097")
+    entries = explorer.locator(".mam-matrix input")
+
+    def enter(index, text):
+        entries.nth(index).fill(text)
+        entries.nth(index).press("Enter")
+
+    enter(0, "lots")
+    expect(explorer.locator(".mam-error:visible").first).to_contain_text("lots")
+    expect(entries.nth(0)).to_have_value("lots")
+    enter(0, "1/4")
+    expect(explorer.locator(".mam-error:visible").first).to_contain_text("1.05")
+    enter(1, "3/4")
+    expect(explorer).to_contain_text("α = 1.029994")
+    expect(explorer.locator(".mam-error:visible")).to_have_count(0)
+
+    explorer.get_by_role("button", name="Wet years").click()
+    expect(explorer.locator(".mam-error:visible")).to_contain_text("not sure to die out")

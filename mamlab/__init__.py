@@ -11,11 +11,13 @@ from mamlab.analysis.quasi_stationary import quasi_stationary
 from mamlab.analysis.recurrence import classify
 from mamlab.analysis.simulation import simulate
 from mamlab.analysis.stationary import stationary
-from mamlab.chains import QBD, Boundary
+from mamlab.chains import GIM1, MG1, QBD, Boundary
 from mamlab.errors import ConvergenceError, ModelError
 from mamlab.solvers import solve_G, solve_R
 
 __all__ = [
+    "GIM1",
+    "MG1",
     "QBD",
     "Boundary",
     "ConvergenceError",

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mamlab.chains import checks
 from mamlab.chains.boundary import Boundary, block_name
@@ -236,67 +235,6 @@ def _leak_note(blocks: Mapping[str, Array], shortfall: Array, time: Time) -> str
         f"Row {row + 1} of {checks.together(blocks)} sums to {target - shortfall[row]:.15g}, "
         f"which is {shortfall[row]:.3g} short of {target}."
     )
-
-
-class QBD(LevelChain):
-    """A quasi-birth-and-death process: the level moves by at most one.
-
-    The blocks are named, because books disagree on whether A0 is up or down.
-
-    Parameters
-    ----------
-    down, local, up : (m, m) matrices
-        Probabilities whose rows sum to 1 across the three, or rates whose rows sum to 0. Rows
-        that sum to less are allowed, for G and R.
-    time : "discrete" or "continuous", optional
-        By default, continuous if the diagonal of ``local`` is negative.
-    boundary : Boundary, optional
-        By default, a move to below level 0 ends in level 0.
-
-    Raises
-    ------
-    ModelError
-        If the blocks describe no chain.
-
-    Examples
-    --------
-    >>> QBD(down=[[2]], local=[[-3]], up=[[1]]).time
-    'continuous'
-    """
-
-    def __init__(
-        self,
-        *,
-        down: ArrayLike,
-        local: ArrayLike,
-        up: ArrayLike,
-        time: str | None = None,
-        boundary: Boundary | None = None,
-    ) -> None:
-        self._build({"down": down, "local": local, "up": up}, time, boundary)
-
-    @classmethod
-    def from_blocks(
-        cls, blocks: Any, *, time: str | None = None, boundary: Boundary | None = None
-    ) -> Self:
-        """Build a QBD from the list ``[down, local, up]``."""
-        down, local, up = blocks
-        return cls(down=down, local=local, up=up, time=time, boundary=boundary)
-
-    @property
-    def down(self) -> Array:
-        """The block for one level down."""
-        return self.blocks[0]
-
-    @property
-    def local(self) -> Array:
-        """The block for no change of level."""
-        return self.blocks[1]
-
-    @property
-    def up(self) -> Array:
-        """The block for one level up."""
-        return self.blocks[2]
 
 
 def level_chain(chain: object) -> LevelChain:

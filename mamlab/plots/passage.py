@@ -17,8 +17,8 @@ def queue(ax: Axes, levels: Indices) -> None:
     """One path of a queue, with a mark wherever it is empty."""
     bars(ax, levels, 0, color=SKY)
     empty = np.flatnonzero(levels == 0)
-    ax.plot(empty, 0 * empty, "|", color=BLACK, markersize=8, label="the server rests")
-    ax.set(xlabel="service", ylabel="customers", xlim=(0, len(levels) - 1), ylim=(-1, 30))
+    ax.plot(empty, 0 * empty - 0.5, "|", color=BLACK, markersize=6, label="the clerk rests")
+    ax.set(xlabel="service", ylabel="customers", xlim=(0, len(levels) - 1), ylim=(-1, 20))
     ax.legend(loc="upper left")
 
 

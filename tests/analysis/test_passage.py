@@ -101,6 +101,16 @@ def test_G_is_lamberts_function_around_the_edge_of_the_disc(load):
 def test_a_huge_radius_keeps_its_digits():
     tail = passage_tail(mam.MG1([1 - 1e-20, 0, 1e-20]))
     assert_allclose([tail.radius, tail.sigma], [5e9, 1e10], rtol=1e-12)
+    assert_allclose([tail.xi(4e9), tail.xi(tail.radius)], [5e9, 1e10], rtol=1e-10)
+
+
+def test_a_huge_radius_with_several_phases_solves_the_equation():
+    blocks = random_blocks(1, 3) * np.array([1e-6, 1e-6, 1e-7])[:, None, None]
+    tail = passage_tail(mam.MG1(blocks))
+    w = 0.9 * tail.radius
+    G = tail.G(w)
+    assert_allclose(G, w * (blocks[0] + blocks[1] @ G + blocks[2] @ G @ G), rtol=1e-9)
+    assert tail.xi(w) < tail.sigma
 
 
 def test_a_level_that_cannot_climb_gives_a_pole_or_a_polynomial():

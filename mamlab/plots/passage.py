@@ -19,6 +19,7 @@ def queue(ax: Axes, levels: Indices) -> None:
     empty = np.flatnonzero(levels == 0)
     ax.plot(empty, 0 * empty - 0.5, "|", color=BLACK, markersize=6, label="the clerk rests")
     ax.set(xlabel="service", ylabel="customers", xlim=(0, len(levels) - 1), ylim=(-1, 20))
+    ax.set_yticks(range(0, 21, 5))
     ax.legend(loc="upper left")
 
 

@@ -7,13 +7,17 @@
 """
 
 from mamlab import examples
+from mamlab.analysis.passage import passage_probabilities, passage_tail
 from mamlab.analysis.quasi_stationary import quasi_stationary
 from mamlab.analysis.recurrence import classify
+from mamlab.analysis.renewal import passage_transform
 from mamlab.analysis.simulation import simulate
 from mamlab.analysis.stationary import stationary
+from mamlab.analysis.zeros import zeros
 from mamlab.chains import GIM1, MG1, QBD, Boundary
+from mamlab.chains.renewal import MarkovRenewal
 from mamlab.errors import ConvergenceError, ModelError
-from mamlab.solvers import solve_G, solve_R
+from mamlab.solvers import dual, solve_G, solve_R
 
 __all__ = [
     "GIM1",
@@ -21,12 +25,18 @@ __all__ = [
     "QBD",
     "Boundary",
     "ConvergenceError",
+    "MarkovRenewal",
     "ModelError",
     "classify",
+    "dual",
     "examples",
+    "passage_probabilities",
+    "passage_tail",
+    "passage_transform",
     "quasi_stationary",
     "simulate",
     "solve_G",
     "solve_R",
     "stationary",
+    "zeros",
 ]

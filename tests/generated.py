@@ -73,3 +73,39 @@ HARD = {
     "substochastic": qbd(0.9 * random_blocks(5, 3)),
     "barely substochastic": qbd((1 - 1e-11) * np.array([0.5 * CYCLE, 0 * CYCLE, 0.5 * CYCLE])),
 }
+
+
+@st.composite
+def long_jumps(draw, leans=(0.4, 0.7, 1.5, 3.0)):
+    """Blocks for an MG1 or a GIM1, as probabilities or as rates."""
+    sizes = draw(st.integers(1, 4)), draw(st.integers(3, 6))
+    lean, density = draw(st.sampled_from(leans)), draw(st.sampled_from([0.3, 1.0]))
+    blocks = random_blocks(draw(seeds), *sizes, lean=lean, density=density)
+    return generator(7 * blocks) if draw(st.booleans()) else blocks
+
+
+def _balanced(nudge):
+    _, local, one, two = np.round(64 * random_blocks(3, 2, 4))
+    return generator([(one + 2 * two)[:, ::-1] * (1 + nudge), local, one, two])
+
+
+def _stiff_series(seed):
+    return generator(10 ** np.random.default_rng(seed).uniform(-6, 6, (4, 2, 2)))
+
+
+SWAP, NONE = np.array([[0, 1], [1, 0]]), np.zeros((2, 2))
+HARD_SERIES = {
+    "falling": random_blocks(1, 2, 5, lean=2),
+    "rising": random_blocks(2, 2, 5, lean=0.5),
+    "barely falling": _balanced(1e-9),
+    "barely rising": _balanced(-1e-9),
+    "null": _balanced(0),
+    "periodic": [0.5 * SWAP, NONE, 0.25 * SWAP, 0.25 * np.eye(2)],
+    "periodic and null": [0.625 * SWAP, NONE, 0.125 * SWAP, 0.25 * np.eye(2)],
+    "stiff": _stiff_series(1),
+    "stiff again": _stiff_series(2),
+    "slow environment": generator([np.diag([1, 19]), SLOW, np.diag([2, 1]), np.eye(2)]),
+    "reducible": generator([np.diag([1, 5]), [[0, 1], [0, 0]], np.diag([2, 1]), np.eye(2)]),
+    "substochastic": 0.9 * random_blocks(5, 2, 4),
+    "never A0": [NONE, 0.5 * SWAP, 0.25 * SWAP, 0.25 * SWAP],
+}

@@ -67,3 +67,24 @@ def assemble(levels, block):
             if (found := block(i, j)) is not None:
                 matrix[starts[i] : starts[i + 1], starts[j] : starts[j + 1]] = found
     return matrix
+
+
+def exact_series_solution(chain):
+    """G of an MG1, or R of a GIM1, by Newton's method on all m^2 entries at once, from zero."""
+    m, turned = chain.phases, chain.direction < 0
+    with mp.workdps(DIGITS):
+        blocks = [block.T if turned else block for block in exact_blocks(chain)]
+        X = mp.zeros(m)
+        for _ in range(150):
+            powers = [X**k for k in range(len(blocks))]
+            miss = sum((A * P for A, P in zip(blocks, powers, strict=True)), -X)
+            if mp.mnorm(miss, 1) < 1e-50:
+                return as_floats(X.T if turned else X)
+            slope = np.eye(m * m, dtype=object)
+            for k, block in enumerate(blocks):
+                for j in range(k):
+                    left, right = (block * powers[j]).tolist(), powers[k - 1 - j].T.tolist()
+                    slope -= np.kron(np.array(left), np.array(right))
+            step = mp.lu_solve(mp.matrix(slope.tolist()), [x for row in miss.tolist() for x in row])
+            X += mp.matrix(np.reshape(list(step), (m, m)).tolist())
+    raise AssertionError("the oracle did not converge")

@@ -8,7 +8,7 @@ import numpy as np
 
 from mamlab.chains.checks import whole_number
 from mamlab.display import Displayed
-from mamlab.numerics.arrays import Array, spectral_radius
+from mamlab.numerics.arrays import EPS, Array, spectral_radius
 from mamlab.numerics.graph import leading_to
 
 
@@ -62,7 +62,25 @@ class Recursion:
     def decay_rate(self) -> float:
         """The limit of the n-th root of the size of ``x(n)``."""
         used = leading_to(self.kernel.sum(axis=0).T, self.source.sum(axis=0) > 0)
-        return spectral_radius(self.kernel[0][np.ix_(used, used)])
+        kernel = self.kernel[:, used][:, :, used]
+        whole = spectral_radius(kernel.sum(axis=0))
+        if len(kernel) == 1 or not 0 < whole < 1:
+            return min(whole, 1.0)
+        from scipy.optimize import brentq  # slow to import
+
+        lags = np.arange(1, len(kernel) + 1)
+        with np.errstate(divide="ignore"):
+            logs = np.log(kernel)
+
+        def excess(t: float) -> float:
+            """The radius of the kernel's generating function at z = exp(t), less 1."""
+            weighted = np.exp(np.minimum(logs + t * lags[:, None, None], 300))
+            return spectral_radius(weighted.sum(axis=0)) - 1
+
+        low, high = 0.0, -np.log(whole) / len(kernel)
+        while excess(high) < 0:
+            low, high = high, 2 * high
+        return float(np.exp(-brentq(excess, low, high, xtol=EPS / 2, rtol=4 * EPS)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

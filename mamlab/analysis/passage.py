@@ -5,27 +5,25 @@ the fastest total rate in its blocks. The boundary plays no part.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mamlab.analysis.passage_newton import complex_G, finite_number
-from mamlab.chains import MG1, LevelChain
+from mamlab.chains import LevelChain
 from mamlab.chains.checks import positive_number, whole_number
 from mamlab.chains.level import level_chain
 from mamlab.display import Displayed, listed
 from mamlab.errors import ConvergenceError, ModelError
 from mamlab.numerics.arrays import EPS, Array, spectral_radius
 from mamlab.numerics.polynomial import at_points
-from mamlab.numerics.tilt import Tilt, tangent
-from mamlab.numerics.walk import Walk
+from mamlab.numerics.tilt import tangent
 from mamlab.solvers import solve_G
 from mamlab.solvers.equation import radius
 
 _MOST_NUMBERS = 2**27
 _SHORT_SERIES = 256
-_HUGE_RADIUS = 1e3
 _STILL_WORKS = "passage_probabilities still gives every G_n."
 
 
@@ -62,19 +60,8 @@ class PassageTail(Displayed):
                 f"{'below' if pole else 'at or below'} the radius, {self.radius:.12g}."
             )
         if isinstance(w, float) and w > 0:
-            if w > 1 and self.radius > _HUGE_RADIUS and not pole:
-                return self._by_tilting(w)
             return solve_G(self.chain, discount=min(w, self.radius)).matrix
         return complex_G(w * step_blocks(self.chain))
-
-    def _by_tilting(self, w: float) -> Array:
-        """G(w) from the chain of zero drift, which needs no discount above 1."""
-        blocks = step_blocks(self.chain)
-        right = _tangent(self.chain.walk, len(blocks)).right
-        scale = right / right[:, None]
-        blocks *= scale * self.sigma ** np.arange(len(blocks))[:, None, None]
-        balanced = MG1(blocks / blocks.sum(axis=(0, 2))[:, None])
-        return self.sigma / scale * solve_G(balanced, discount=min(w / self.radius, 1.0)).matrix
 
     def xi(self, w: float) -> float:
         """The spectral radius of G(w), which is the least root of ``w theta(z) = z``."""
@@ -160,17 +147,8 @@ def passage_tail(chain: LevelChain) -> PassageTail:
         )
     if not walk.unbounded(1, members):
         return PassageTail(_pole(blocks), np.inf, chain)
-    least = _tangent(walk, len(blocks))
-    if (1 + least.growth / walk.clock) * _HUGE_RADIUS > 1:
-        return PassageTail(max(float(radius(walk, least)), 1.0), least.z, chain)
-    # That sum has lost digits to cancellation. This quotient has no subtraction in it.
-    height = least.left @ at_points(blocks, least.z) @ least.right / (least.left @ least.right)
-    return PassageTail(float(least.z / height), least.z, chain)
-
-
-def _tangent(walk: Walk, used: int) -> Tilt:
-    """Blocks of zeros would only narrow the range of z that can be searched without overflow."""
-    return tangent(replace(walk, rates=walk.rates[:used]))
+    least = tangent(walk)
+    return PassageTail(max(float(radius(walk, least)), 1.0), least.z, chain)
 
 
 def _pole(blocks: Array) -> float:

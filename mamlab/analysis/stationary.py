@@ -1,5 +1,6 @@
 """The stationary distribution, with any boundary."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from mamlab.numerics.graph import closed_classes
 from mamlab.numerics.gth import class_vector, sojourn
 from mamlab.numerics.polynomial import tails_at_matrix
 from mamlab.numerics.walk import Walk
-from mamlab.solvers import solve_G
+from mamlab.solvers import solve_G, solve_R
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +47,7 @@ def stationary(chain: LevelChain) -> Stationary:
             f"The chain is {verdict.recurrence} (its drift is {verdict.drift:.3g}), so it has no "
             "stationary distribution. Make moves up rarer, or moves down likelier."
         )
-    ground, above = _by_ramaswami(chain)
+    ground, above = (_by_ramaswami if chain.direction > 0 else _matrix_geometric)(chain)
     total = ground.sum() + above.moment(0).sum()
     above = Recursion(above.source / total, above.kernel, above.resolvent)
     return Stationary(ground / total, above, chain.phases)
@@ -58,31 +59,70 @@ def _by_ramaswami(chain: LevelChain) -> tuple[Array, Recursion]:
     returns = tails_at_matrix(walk.rates[1:], G)
     times = sojourn(returns[0], walk.row_sums[0])
     entries = tails_at_matrix(floor.up, G) @ times
-    ground = _balance(floor.local + entries[0] @ floor.down[0])
+    ground = _balance(floor.local + entries[0] @ floor.down[0], len(floor.local))
     kernel = returns[1:] @ times
-    return ground, Recursion(
-        ground @ entries, kernel, _resolvent(walk, G, times, kernel.sum(axis=0))
-    )
+
+    def exits() -> Array:
+        # The phase law p and the stationary vector g of G satisfy p (I - C) = |drift| g times.
+        return -walk.drifts[0] * _any_stationary_vector(G) @ times
+
+    return ground, Recursion(ground @ entries, kernel, _resolvent(walk, kernel.sum(axis=0), exits))
 
 
-def _balance(rates: Array) -> Array:
-    """The stationary vector of the chain as watched on its lowest states."""
+def _matrix_geometric(chain: LevelChain) -> tuple[Array, Recursion]:
+    """Solve the levels that level 0 leads to. Each later one is R times the last (Neuts 1981)."""
+    walk, floor, R = chain.walk, chain.floor, solve_R(chain).matrix
+    top, size = len(floor.up), len(floor.local)
+
+    def tails(blocks: Array) -> Array:
+        return tails_at_matrix(blocks.transpose(0, 2, 1), R.T).transpose(0, 2, 1)
+
+    # From the top level, a move down may come after an excursion above it.
+    falls, landings = tails(walk.rates), tails(floor.down)
+    watched = chain.corner(top + 1)
+    last = watched[-chain.phases :]
+    if top <= len(landings):
+        last[:, :size] = landings[top - 1]
+    for k in range(1, min(top, len(falls) - 1) + 1):
+        start = size + (top - k) * chain.phases
+        last[:, start : start + chain.phases] = falls[k]
+    law = _balance(watched, size)
+    source = law[size:].reshape(top, -1)
+    source[1:] = np.maximum(source[1:] - source[:-1] @ R, 0)
+
+    def exits() -> Array:
+        # Q(z) = (zI - R) H(z), where H has the blocks falls[1:]. At z = 1, this shows that the
+        # phase law times I - R is a stationary vector of H(1), and its derivative gives the size.
+        h = _any_stationary_vector(falls[1:].sum(axis=0))
+        return h * walk.drifts[0] / (np.arange(len(falls) - 1) @ falls[1:].sum(axis=2) @ h)
+
+    return law[:size], Recursion(source, R[None], _resolvent(walk, R, exits))
+
+
+def _balance(rates: Array, size: int) -> Array:
+    """The stationary vector of the chain as watched on its lowest states, ``size`` in level 0."""
     classes = closed_classes(rates)
     if len(classes) > 1:
+        first, second = (listed(members[members < size]) for members in classes[:2])
         raise ModelError(
-            f"The stationary distribution is not unique: in level 0, phase {listed(classes[0])} "
-            f"and phase {listed(classes[1])} never lead to each other. Link them, or solve each "
-            "part as a chain of its own."
+            f"The stationary distribution is not unique: in level 0, phase {first} and phase "
+            f"{second} never lead to each other. Link them, or solve each part as a chain of its "
+            "own."
         )
     return class_vector(rates, classes[0])
 
 
-def _resolvent(walk: Walk, G: Array, times: Array, C: Array) -> Array:
-    """``(I - C)^-1``, which a slow phase in overload brings close to singular."""
+def _any_stationary_vector(rates: Array) -> Array:
+    return class_vector(rates, closed_classes(rates)[0])
+
+
+def _resolvent(walk: Walk, C: Array, exits: Callable[[], Array]) -> Array:
+    """``(I - C)^-1``, which a slow phase in overload brings close to singular.
+
+    ``exits`` gives the phase law times ``I - C``, and so the row sums of a rescaled ``I - C``,
+    without a subtraction.
+    """
     if not walk.irreducible:
         return np.maximum(np.linalg.inv(np.eye(len(C)) - C), 0)
-    # The phase law p and the stationary vector g of G satisfy p (I - C) = |drift| g times.
-    # That gives the row sums of a rescaled I - C without a subtraction.
     law = walk.phase_laws[0]
-    exits = -walk.drifts[0] * class_vector(G, closed_classes(G)[0]) @ times
-    return sojourn(C.T * law, exits).T * law[None, :]
+    return sojourn(C.T * law, exits()).T * law[None, :]

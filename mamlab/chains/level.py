@@ -96,12 +96,21 @@ class LevelChain(Displayed):
     @cached_property
     def walk(self) -> Walk:
         """The blocks as rates, whichever the time. This is where a generator gets its clock."""
-        rates = np.zeros((max(3, len(self.blocks)), self.phases, self.phases))
-        rates[: len(self.blocks)] = self.blocks
+        used = len(self.blocks)
+        while used > 3 and not self.blocks[used - 1].any():
+            used -= 1
+        rates = np.zeros((max(3, used), self.phases, self.phases))
+        rates[:used] = self.blocks[:used]
         np.fill_diagonal(rates[1], 0)
         fastest = float(-self.blocks[1].diagonal().min())
         clock = fastest if self.time == "continuous" and fastest > 0 else 1.0
-        return Walk(frozen(rates), self.shortfall, clock)
+        stays = self.blocks[1].diagonal() + (clock if self.time == "continuous" else 0)
+        # The diagonal gives way so that rows balance exactly, unless that would cost a tiny one
+        # its digits.
+        rest = np.maximum(clock - rates.sum(axis=(0, 2)) - self.shortfall, 0)
+        tiny = (stays < 1e-3 * clock) & (np.abs(stays - rest) < 1e-12 * clock)
+        stays = np.where(tiny, stays, rest)
+        return Walk(frozen(rates), self.shortfall, clock, stays=stays)
 
     @cached_property
     def floor(self) -> Floor:

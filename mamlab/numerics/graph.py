@@ -37,6 +37,8 @@ def leading_to(rates: Array, targets: NDArray[np.bool_]) -> NDArray[np.bool_]:
 
 def has_gaining_cycle(blocks: Array, gains: Indices) -> bool:
     """Whether some cycle has a positive total, when a move in ``blocks[k]`` gains ``gains[k]``."""
+    if blocks.diagonal(axis1=1, axis2=2)[gains > 0].any():
+        return True
     best = np.where(blocks > 0, gains[:, None, None], -np.inf).max(axis=0)
     if (best + best.T > 0).any():
         return True

@@ -1,5 +1,9 @@
 """Matrix polynomials, given as an (N, m, m) array of coefficients from the constant term up."""
 
+from collections.abc import Callable
+from functools import partial
+from math import isqrt
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,15 +14,35 @@ def at_matrix(blocks: Array, X: Array) -> Array:
     """``blocks[0] + blocks[1] X + blocks[2] X^2 + ...``, by Horner's rule."""
     total = blocks[-1]
     for block in blocks[-2::-1]:
-        total = total @ X + block
+        total = total.dot(X) + block
     return total
+
+
+def evaluator(blocks: Array) -> Callable[[Array], Array]:
+    """`at_matrix` for many X, in about 2 sqrt(N) calls (Paterson and Stockmeyer 1973)."""
+    count, m, _ = blocks.shape
+    if count < 8:
+        return partial(at_matrix, blocks)
+    run = isqrt(count)
+    padded = np.concatenate([blocks, np.zeros((-count % run, m, m))])
+    runs = padded.reshape(-1, run, m, m).transpose(0, 2, 1, 3).reshape(-1, run * m)
+    powers = np.empty((run + 1, m, m))
+    powers[0] = np.eye(m)
+
+    def evaluate(X: Array) -> Array:
+        powers[1] = X
+        for k in range(1, run):
+            powers[k].dot(X, out=powers[k + 1])
+        return at_matrix(runs.dot(powers[:run].reshape(-1, m)).reshape(-1, m, m), powers[run])
+
+    return evaluate
 
 
 def tails_at_matrix(blocks: Array, X: Array) -> Array:
     """``at_matrix(blocks[k:], X)`` for every k."""
     tails = blocks.copy()
     for k in range(len(blocks) - 2, -1, -1):
-        tails[k] += tails[k + 1] @ X
+        tails[k] += tails[k + 1].dot(X)
     return tails
 
 

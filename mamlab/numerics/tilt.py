@@ -34,29 +34,36 @@ class Tilt:
         return float(np.exp(self.log_z))
 
 
-def tilt(walk: Walk, log_z: float) -> Tilt:
-    """Tilt an irreducible walk."""
-    weighted = walk.rates * np.exp(log_z * walk.jumps)[:, None, None]
-    # Near z = 1 the growth is of second order, and would drown in the rounding of exp() - 1.
-    row_sums = np.expm1(log_z * walk.jumps) @ walk.row_sums - walk.leak
-    right = perron_vector(weighted.sum(axis=0), row_sums)
-    rates = weighted * (right / right[:, None])
+def tilt(walk: Walk, log_z: float, guess: Array | None = None) -> Tilt:
+    """Tilt an irreducible walk. A ``guess`` at the right vector saves steps."""
+    right = np.ones(len(walk.leak)) if guess is None else guess
+    moves = walk.rates > 0
+    for _ in range(3):
+        logs = np.log(right)
+        exponents = (log_z * walk.jumps[:, None, None] + (logs - logs[:, None])) * moves
+        weighted = walk.rates * np.exp(exponents)
+        # The growth is the Perron root less the clock. Work with whichever of the two is small:
+        # near z = 1 the growth would drown in the rounding of exp() - 1.
+        row_sums = weighted.sum(axis=(0, 2)) + walk.idling
+        direct = row_sums.max() < walk.clock / 16
+        if not direct:
+            row_sums = (walk.rates * np.expm1(exponents)).sum(axis=(0, 2)) - walk.leak
+        factors = perron_vector(weighted.sum(axis=0), row_sums)
+        right = right * factors
+        right /= right.max()
+        rates = weighted * (factors / factors[:, None])
+        # Row sums far apart leave rounding errors that a slow phase would feel. Start afresh.
+        slowest = min(walk.outflow.min(), rates.sum(axis=(0, 2)).min())
+        if np.ptp(row_sums) <= 8 * slowest or factors.min() > 1 - 1e-13:
+            break
     law = stationary_vector(rates.sum(axis=0))
-    left = law / right
-    left /= left.sum()
-    growth = float(left @ row_sums)
+    root = float(law / factors @ row_sums / (law / factors).sum())
+    growth = root - walk.clock if direct else root
+    clock = float(law @ (rates.sum(axis=(0, 2)) + walk.idling))
     slope = float(walk.jumps @ rates.sum(axis=2) @ law)
-    tilted = Walk(rates, np.zeros(len(law)), walk.clock + growth)
-    return Tilt(log_z, growth, slope, right, left, tilted)
-
-
-def _further(base: Tilt, log_z: float) -> Tilt:
-    """Tilt a tilted walk again. Its Perron vector is nearly flat, and so found in a step or two."""
-    more = tilt(base.walk, log_z - base.log_z)
-    left = more.left / base.right
-    right = more.right * base.right
-    growth = base.growth + more.growth
-    return Tilt(log_z, growth, more.slope, right / right.max(), left / left.sum(), more.walk)
+    left = law / right
+    tilted = Walk(rates, np.zeros(len(law)), clock, stays=walk.idling)
+    return Tilt(log_z, growth, slope, right, left / left.sum(), tilted)
 
 
 def tangent(walk: Walk) -> Tilt:
@@ -70,6 +77,39 @@ def tangent(walk: Walk) -> Tilt:
     return replace(least, walk=replace(least.walk, balanced=True))
 
 
+def lowest_root(walk: Walk) -> Tilt:
+    """The tilt with the least z at which the growth is zero. Its walk is sure to fall.
+
+    The walk must be irreducible, unbounded downward, and create no mass.
+    """
+    if walk.leak.any():
+        return _zero_of_growth(walk, lambda t: t.growth, -1)
+    return second_root(walk) if walk.drifts[0] > 0 else tilt(walk, 0.0)
+
+
+def second_root(walk: Walk) -> Tilt:
+    """The tilt with z other than 1 at which the growth is zero. It turns the drift round.
+
+    The walk must be irreducible, with no leak, a nonzero drift, and unbounded against that drift.
+    """
+    drift = float(walk.drifts[0] / (walk.phase_laws[0] @ walk.outflow))
+    # Dividing by log z removes the root at z = 1, and leaves a rising function.
+    return _zero_of_growth(
+        walk, lambda t: t.growth / t.log_z if t.log_z else drift, -np.sign(drift)
+    )
+
+
+def _zero_of_growth(walk: Walk, value: Callable[[Tilt], float], direction: float) -> Tilt:
+    """Search with all phases at one speed, or the fast ones' rounding would swamp the slow."""
+    speeds = walk.outflow
+    even = Walk(walk.jump_chain, walk.leak / speeds, 1.0)
+    found = _root(even, value, tilt(even, 0.0), direction)
+    tilted = Walk(found.walk.rates * speeds[:, None], found.walk.leak, walk.clock)
+    left = found.left / speeds
+    slope = found.slope * (found.left @ found.right) / (left @ found.right)
+    return Tilt(found.log_z, 0.0, slope, found.right, left / left.sum(), tilted)
+
+
 def _root(walk: Walk, value: Callable[[Tilt], float], start: Tilt, direction: float) -> Tilt:
     """The first tilt beyond ``start`` at which a monotone ``value`` is zero."""
     from scipy.optimize import brentq  # slow to import, and most solves never come here
@@ -80,17 +120,18 @@ def _root(walk: Walk, value: Callable[[Tilt], float], start: Tilt, direction: fl
         if log_z not in seen:
             nearest = min(seen.values(), key=lambda t: abs(t.log_z - log_z))
             close = abs(nearest.log_z - log_z) * len(walk.rates) < 0.2
-            seen[log_z] = _further(nearest, log_z) if close else tilt(walk, log_z)
+            seen[log_z] = tilt(walk, log_z, nearest.right if close else None)
         return seen[log_z]
 
-    reach = 600 / (len(walk.rates) - 2)
+    reach = 600 / (len(walk.rates) - 2 if direction > 0 else 1)
     near, stride = start.log_z, min(0.25, reach / 16)
     while abs(near) < reach:
         far = float(np.clip(near + direction * stride, -reach, reach))
         if np.sign(value(at(far))) != np.sign(value(start)):
-            return at(brentq(lambda s: value(at(s)), near, far, xtol=EPS / 2, rtol=4 * EPS))
+            # Where phases switch slowly, the vectors feel a change in z far below its rounding.
+            fine = EPS * max(walk.rates[walk.rates > 0].min() / walk.outflow.max(), EPS) / 2
+            return at(brentq(lambda s: value(at(s)), near, far, (), fine, 4 * EPS, maxiter=500))
         near, stride = far, 2 * stride
     raise ConvergenceError(
-        f"No root lies between z = exp(-{reach:.3g}) and exp({reach:.3g}), "
-        "beyond which the blocks overflow."
+        f"No root lies before z = exp({direction * reach:.3g}), beyond which the blocks overflow."
     )

@@ -29,12 +29,15 @@ class Walk:
         The uniformisation rate: the blocks in discrete time are those of ``zI + Q(z) / clock``.
     balanced : bool
         Whether the drift is zero by construction, whatever rounding makes of it.
+    stays : (m,) array, optional
+        ``clock - outflow``, where it is known to more digits than that difference would have.
     """
 
     rates: Array
     leak: Array
     clock: float
     balanced: bool = False
+    stays: Array | None = None
 
     @cached_property
     def jumps(self) -> Indices:
@@ -57,11 +60,21 @@ class Walk:
         return self.row_sums.sum(axis=0) + self.leak
 
     @cached_property
+    def idling(self) -> Array:
+        """The rate of the clock's ticks at which nothing moves."""
+        return np.maximum(self.clock - self.outflow, 0) if self.stays is None else self.stays
+
+    @cached_property
     def steps(self) -> Array:
         """The uniformised blocks Ak, for which Q(X) = 0 reads ``X = A0 + A1 X + ...``."""
         blocks = self.rates / self.clock
-        np.fill_diagonal(blocks[1], np.maximum(1 - self.outflow / self.clock, 0))
+        np.fill_diagonal(blocks[1], self.idling / self.clock)
         return blocks
+
+    @cached_property
+    def jump_chain(self) -> Array:
+        """The blocks of the walk watched only when it moves: the same G, whatever the clock."""
+        return self.rates / np.where(self.outflow > 0, self.outflow, 1)[:, None]
 
     @cached_property
     def classes(self) -> list[Indices]:
@@ -94,8 +107,11 @@ class Walk:
 
     @property
     def sure_to_fall(self) -> bool:
-        """Whether nothing leaks and no class drifts upward."""
-        return not self.leak.any() and bool(self.drifts.max() <= 0)
+        """Whether nothing leaks, and each class drifts downward or wanders freely."""
+        return not self.leak.any() and all(
+            drift < 0 or (drift == 0 and self.unbounded(-1, members))
+            for members, drift in zip(self.classes, self.drifts, strict=True)
+        )
 
     def unbounded(self, direction: int, members: Indices) -> bool:
         """Whether the walk can go any distance up (+1) or down (-1) within a class of phases."""
@@ -106,7 +122,7 @@ class Walk:
         if factor == 1:
             return self
         leak = self.leak + self.clock * (1 - factor) / factor
-        return replace(self, leak=leak, clock=self.clock / factor)
+        return replace(self, leak=leak, clock=self.clock / factor, stays=self.idling)
 
     def mirrored(self) -> Walk:
         """A walk of three blocks, upside down."""

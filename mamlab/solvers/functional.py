@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mamlab.numerics.arrays import EPS, TINY, Array
-from mamlab.numerics.polynomial import at_matrix
+from mamlab.numerics.polynomial import evaluator
 from mamlab.solvers.solution import Progress
 
 _WINDOW = 12
@@ -17,22 +17,22 @@ _WINDOW = 12
 
 def natural(blocks: Array, progress: Progress[Array], tolerance: float) -> Array:
     """``X <- A0 + A1 X + A2 X^2 + ...``"""
-    return _iterate(lambda X: at_matrix(blocks, X), blocks, progress, tolerance)
+    return _iterate(evaluator(blocks), blocks, progress, tolerance)
 
 
 def traditional(blocks: Array, progress: Progress[Array], tolerance: float) -> Array:
     """``X <- (I - A1)^-1 (A0 + A2 X^2 + ...)``"""
     moves = np.linalg.inv(np.eye(blocks.shape[1]) - blocks[1]) @ blocks
     moves[1] = 0
-    return _iterate(lambda X: at_matrix(moves, X), blocks, progress, tolerance)
+    return _iterate(evaluator(moves), blocks, progress, tolerance)
 
 
 def u_based(blocks: Array, progress: Progress[Array], tolerance: float) -> Array:
     """``X <- (I - U)^-1 A0``, where ``U = A1 + A2 X + ...``"""
-    identity = np.eye(blocks.shape[1])
+    identity, returns = np.eye(blocks.shape[1]), evaluator(blocks[1:])
 
     def update(X: Array) -> Array:
-        return np.linalg.solve(identity - at_matrix(blocks[1:], X), blocks[0])
+        return np.linalg.solve(identity - returns(X), blocks[0])
 
     return _iterate(update, blocks, progress, tolerance)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import log2
 from typing import Generic, TypeVar
 
 from mamlab.display import Displayed
@@ -32,6 +33,8 @@ class Solution(Displayed):
         The size of the FFT at each step. Empty for methods that need none.
     note : str
         Anything about the chain that bears on the answer.
+    dual, shift : str
+        The ones that were used.
     """
 
     matrix: Array
@@ -40,11 +43,18 @@ class Solution(Displayed):
     history: tuple[float, ...]
     roots: tuple[int, ...] = ()
     note: str = ""
+    dual: str = "none"
+    shift: str = "none"
 
     @property
     def iterations(self) -> int:
         """The number of steps taken."""
         return len(self.history)
+
+    @property
+    def fft_flops(self) -> float:
+        """Taylor and Van Houdt's (2010) measure of work: 3/2 N log2 N for each FFT of size N."""
+        return sum(1.5 * size * log2(size) for size in self.roots)
 
     @property
     def radius(self) -> float:
@@ -58,7 +68,8 @@ class Solution(Displayed):
             "iterations": self.iterations,
             "residual": f"{self.residual:.1e}",
         }
-        return facts | {name: v for name, v in (("roots", self.roots), ("note", self.note)) if v}
+        extras = {"dual": self.dual, "shift": self.shift, "roots": self.roots, "note": self.note}
+        return facts | {name: value for name, value in extras.items() if value and value != "none"}
 
 
 @dataclass

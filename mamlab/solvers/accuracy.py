@@ -1,0 +1,43 @@
+"""How far a computed solution may be from the true one. A small residual does not say."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mamlab.numerics.arrays import EPS, TINY, Array
+from mamlab.numerics.polynomial import tails_at_matrix
+from mamlab.solvers.newton import correction
+
+
+def amplification(feedback: Array) -> Array:
+    """The row sums of ``I + feedback + feedback^2 + ...``: infinite if that diverges."""
+    m = len(feedback)
+    try:
+        sums: Array = np.linalg.solve(np.eye(m) - feedback, np.ones(m))
+    except np.linalg.LinAlgError:
+        return np.full(m, np.inf)
+    return sums if sums.min() > 0 else np.full(m, np.inf)
+
+
+def forward_error(
+    blocks: Array, X: Array, G: Array, back: Callable[[Array], Array], size: float, enough: float
+) -> float:
+    """Estimate the error in ``back(X)``, relative to ``size``, where X solves ``X = A(X)``.
+
+    G is X with any shift undone: the blocks carry rounding errors of its size.
+    A cheap first-order bound comes first. If it is above ``enough``, one Newton step measures
+    the error, with rounding errors added in case the residual happens to hide them.
+    """
+    scale = np.abs(X) + np.abs(G)
+    tails = tails_at_matrix(blocks, X)
+    reach = np.abs(X).sum(axis=1).max() ** np.arange(len(blocks) - 1)
+    rows = amplification(np.tensordot(reach, np.abs(tails[1:]), axes=1))
+    miss = np.abs(tails[0] - X).sum(axis=1).max() + EPS * scale.max()
+    bound = back(np.outer(rows * miss, np.ones(len(X)))).max() / (size + TINY)
+    if bound <= enough:
+        return float(bound)
+    noise = EPS * scale * np.random.default_rng(0).uniform(0, 2, X.shape)
+    try:
+        return float(np.abs(back(correction(blocks, X, noise))).max() / (size + TINY))
+    except np.linalg.LinAlgError:
+        return np.inf

@@ -6,7 +6,7 @@ from mamlab.widgets.editors import BlocksEditor, MatrixEditor
 from mamlab.widgets.exercises import CodeExercise, Exercise, Prediction
 from mamlab.widgets.explorer import Explorer
 from mamlab.widgets.sliders import ProbabilityRows, ProbabilitySliders, Slider, VectorSliders
-from mamlab.widgets.tables import table
+from mamlab.widgets.tables import matrices, table
 
 __all__ = [
     "BlocksEditor",
@@ -22,6 +22,7 @@ __all__ = [
     "Slider",
     "Toggle",
     "VectorSliders",
+    "matrices",
     "table",
     "together",
 ]

@@ -13,6 +13,7 @@ from mamlab.plots.canvas import Canvas
 from mamlab.widgets.base import Control, defer, together, update_followers
 from mamlab.widgets.editors import Editor
 from mamlab.widgets.panels import Buttons, Picture
+from mamlab.widgets.tables import Matrices, Table
 
 
 class Explorer(ipywidgets.Box):
@@ -23,7 +24,8 @@ class Explorer(ipywidgets.Box):
     show : callable
         ``show(ax, **values)`` draws on a matplotlib Axes (a tuple of them, in reading order, for
         several panels) and returns a sentence of plain text. Where there is no answer it raises
-        `ModelError`; whatever it drew before that stays beside the message.
+        `ModelError`; whatever it drew before that stays beside the message. If it has an
+        argument ``report``, it gets a function that puts a `table` or `matrices` under the picture.
     controls : dict of str to Control
         By the names of the arguments of `show`. Any others are displayed but not passed.
     presets : dict of str to dict, optional
@@ -80,7 +82,10 @@ class Explorer(ipywidgets.Box):
         takes_all = any(p.kind is p.VAR_KEYWORD for p in parameters)
         names = {p.name for p in parameters}
         self._passed = [name for name in self.controls if takes_all or name in names]
-        self._takes_progress = "progress" in names - set(self.controls)
+        services = {"progress": self._advance, "report": self._add_report}
+        self._services = {n: f for n, f in services.items() if n in names - set(self.controls)}
+        self._reports = ipywidgets.HTML(_dom_classes=("mam-reports",))
+        self._reported: list[str] = []
 
         self._canvas = Canvas(panels, height, width_ratios)
         self._picture = Picture(alt=alt, height=self._canvas.height)
@@ -97,6 +102,11 @@ class Explorer(ipywidgets.Box):
     def sentence(self) -> str:
         """What `show` last returned; empty while there is no current answer."""
         return self._picture.sentence
+
+    @property
+    def reports(self) -> str:
+        """The HTML of the tables that `show` last reported."""
+        return self._reports.value
 
     @property
     def error(self) -> str:
@@ -140,6 +150,7 @@ class Explorer(ipywidgets.Box):
             with picture.hold_sync():
                 picture.progress, picture.waiting, picture.error = 0.0, "Working…", ""
         sentence, problem, self._has_picture = None, None, False
+        self._reported = []
         try:
             values = self._values()
             with self._canvas.drawing() as axes:
@@ -160,6 +171,7 @@ class Explorer(ipywidgets.Box):
             self._unrendered = True
             if self._on_screen:
                 self._render()
+        self._reports.value = "".join(self._reported)
 
     def save(self, path: str | Path) -> None:
         """Write the picture to a ``.png``, ``.svg`` or ``.pdf`` file."""
@@ -183,7 +195,8 @@ class Explorer(ipywidgets.Box):
         if extras:
             side.append(Buttons("Actions", extras, primary=self.button or ""))
         middle = box([self._picture, *([box(side, "mam-side")] if side else [])], "mam-middle")
-        return [*([self._bar] if self.controls else []), middle, *editors]
+        reports = [self._reports] if "report" in self._services else []
+        return [*([self._bar] if self.controls else []), middle, *editors, *reports]
 
     def _press(self, method: Callable[[str], None], name: str) -> None:
         """Run a button's method from the browser, where an exception would go unseen."""
@@ -209,14 +222,14 @@ class Explorer(ipywidgets.Box):
     def _values(self) -> dict[str, Any]:
         # Every control is read, since an invalid editor is an error even if it is not passed.
         values = {name: control.value for name, control in self.controls.items()}
-        passed = {name: values[name] for name in self._passed}
-        return passed | {"progress": self._advance} if self._takes_progress else passed
+        return {name: values[name] for name in self._passed} | self._services
 
     def _changed(self) -> None:
         self._bar.pressed, self._chosen = self._chosen, ""
         if not self.button:
             self.run()
             return
+        self._reports.value = ""
         with self._picture.hold_sync():
             self._picture.sentence = ""
             self._picture.waiting = f"Press “{self.button}” to see the result for these settings."
@@ -230,6 +243,9 @@ class Explorer(ipywidgets.Box):
         if self.button:
             # Rounding bounds the number of messages, however often the work reports.
             self._picture.progress = round(min(max(float(fraction), 0.0), 1.0), 2)
+
+    def _add_report(self, item: Table | Matrices) -> None:
+        self._reported.append(item._repr_html_())
 
     def _report(self, problem: Exception | None) -> None:
         if problem is None or isinstance(problem, ModelError | ConvergenceError):

@@ -1,11 +1,17 @@
 """Tables of results, in the widgets' look."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from html import escape
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from mamlab.widgets import assets
+
+_STYLE = assets.read("table.css")
+_MOST_SHOWN = 20
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,7 +36,7 @@ class Table:
             for row in self.rows
         )
         return (
-            f"<style>{assets.read('table.css')}</style>"
+            f"<style>{_STYLE}</style>"
             f'<div class="mam-table" role="group" tabindex="0" '
             f'aria-label="{escape(self.caption or "Table")}">'
             f"<table>{caption}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
@@ -55,3 +61,52 @@ def table(headers: Iterable[Any], rows: Iterable[Iterable[Any]], caption: str = 
         if len(row) != len(result.headers):
             raise ValueError(f"Row {number} has {len(row)} cells, not {len(result.headers)}.")
     return result
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Matrices:
+    """Named matrices side by side, shaded like an editor's but not for editing."""
+
+    blocks: Mapping[str, np.ndarray]
+    caption: str
+    digits: int
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            [self.caption, *(f"{name}\n{b}" for name, b in self.blocks.items())]
+        ).strip()
+
+    def _repr_html_(self) -> str:
+        largest = max(np.abs(block).max() for block in self.blocks.values()) or 1
+
+        def cell(x: float) -> str:
+            colour = "230 159 0" if x < 0 else "0 114 178"
+            shade = f"background:rgb({colour} / {0.4 * (abs(x) / largest) ** 0.5:.2f})"
+            return f'<td style="{shade}">{x + 0:.{self.digits}g}</td>'
+
+        def grid(name: str, block: np.ndarray) -> str:
+            rows = (
+                f"<tr>{''.join(map(cell, row))}</tr>" for row in block[:_MOST_SHOWN, :_MOST_SHOWN]
+            )
+            cut = f" (the first {_MOST_SHOWN} rows and columns)" * (max(block.shape) > _MOST_SHOWN)
+            return f"<table><caption>{escape(name)}{cut}</caption>{''.join(rows)}</table>"
+
+        return (
+            f"<style>{_STYLE}</style>"
+            f'<div class="mam-matrices" role="group" tabindex="0" '
+            f'aria-label="{escape(self.caption or "Matrices")}"><b>{escape(self.caption)}</b>'
+            f"<div>{''.join(grid(name, block) for name, block in self.blocks.items())}</div></div>"
+        )
+
+
+def matrices(blocks: Mapping[str, ArrayLike], caption: str = "", digits: int = 3) -> Matrices:
+    """Show matrices by name, each entry to ``digits`` significant figures.
+
+    Examples
+    --------
+    >>> matrices({"R": [[0.25]]})
+    R
+    [[0.25]]
+    """
+    arrays = {str(name): np.atleast_2d(np.array(b, dtype=float)) for name, b in blocks.items()}
+    return Matrices(arrays, caption, digits)

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from mamlab.errors import ConvergenceError, ModelError
-from mamlab.widgets import Explorer, MatrixEditor, Slider
+from mamlab.widgets import Explorer, MatrixEditor, Slider, matrices
 
 
 @pytest.fixture
@@ -111,3 +111,18 @@ def test_the_manuals_dashboard_runs():
     dashboard.apply("Unstable")
     assert dashboard.error
     assert dashboard.failure is None
+
+
+def test_reported_tables_follow_the_controls_and_never_go_stale():
+    def show(ax, x, report):
+        if x > 8:
+            raise ModelError("Too large.")
+        report(matrices({"<R>": [[x / 8]]}))
+
+    explorer = Explorer(show, {"x": Slider("x", 1, 0, 9)})
+    assert "&lt;R&gt;" in explorer.reports
+    explorer.controls["x"].value = 3
+    assert "0.375" in explorer.reports
+    assert "0.125" not in explorer.reports
+    explorer.controls["x"].value = 9
+    assert not explorer.reports

@@ -13,7 +13,7 @@ from mamlab.errors import ModelError
 from mamlab.numerics.arrays import Array
 
 #: How many times more FFT work the Ramaswami dual took than the Bright dual, by shift.
-PRINTED_RATIOS = {"none": 45, "one": 12, "double": 12}
+PRINTED_RATIOS = {"none": 45, "one": 12}
 
 
 def random_blocks(tau: float, phases: int = 20, count: int = 41, seed: int = 0) -> Array:

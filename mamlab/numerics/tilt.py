@@ -106,7 +106,7 @@ def _zero_of_growth(walk: Walk, value: Callable[[Tilt], float], direction: float
     found = _root(even, value, tilt(even, 0.0), direction)
     tilted = Walk(found.walk.rates * speeds[:, None], found.walk.leak, walk.clock)
     left = found.left / speeds
-    slope = found.slope * (found.left @ found.right) / (left @ found.right)
+    slope = found.slope * float(found.left @ found.right / (left @ found.right))
     return Tilt(found.log_z, 0.0, slope, found.right, left / left.sum(), tilted)
 
 

@@ -13,7 +13,7 @@ def amplification(feedback: Array) -> Array:
     """The row sums of ``I + feedback + feedback^2 + ...``: infinite if that diverges."""
     m = len(feedback)
     try:
-        sums: Array = np.linalg.solve(np.eye(m) - feedback, np.ones(m))
+        sums = np.linalg.solve(np.eye(m) - feedback, np.ones(m)).astype(float, copy=False)
     except np.linalg.LinAlgError:
         return np.full(m, np.inf)
     return sums if sums.min() > 0 else np.full(m, np.inf)

@@ -48,9 +48,7 @@ def moduli(ax: Axes, before: Zeros, after: Zeros) -> None:
     low, high = max(inner[0], 1e-3), outer[0] if outer.size else 1e3
     ax.fill_between([low, high], -0.5, 0.5, color=SKY, alpha=0.35, linewidth=0, label="the gap")
     own = np.abs(np.append(before.inner, before.outer))
-    ax.plot(
-        own, 1 + 0 * own, "o", color=GREY, markerfacecolor="none", markersize=8
-    )
+    ax.plot(own, 1 + 0 * own, "o", color=GREY, markerfacecolor="none", markersize=8)
     ax.plot(inner, 0 * inner, "o", color=BLUE, label="inner")
     ax.plot(outer, 0 * outer, "s", color=RED, label="outer")
     guide(ax, x=1)

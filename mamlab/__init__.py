@@ -6,7 +6,8 @@
 3.0
 """
 
-from mamlab import examples
+from mamlab import examples, queues
+from mamlab.analysis.orders import compare
 from mamlab.analysis.passage import passage_probabilities, passage_tail
 from mamlab.analysis.quasi_stationary import quasi_stationary
 from mamlab.analysis.recurrence import classify
@@ -28,12 +29,14 @@ __all__ = [
     "MarkovRenewal",
     "ModelError",
     "classify",
+    "compare",
     "dual",
     "examples",
     "passage_probabilities",
     "passage_tail",
     "passage_transform",
     "quasi_stationary",
+    "queues",
     "simulate",
     "solve_G",
     "solve_R",

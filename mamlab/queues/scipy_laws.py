@@ -93,6 +93,10 @@ class _Continuous(_Wrapped):
 class _Lattice(_Wrapped):
     """A law on equally spaced values, summed as far as they matter."""
 
+    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+        # SciPy returns whole numbers, even where the shift is not one.
+        return np.floor(super()._sample(n, rng)) + self.source.support()[0] % 1
+
     def _ticks(self, rate: float, count: int) -> Array:
         low, size = float(self.source.support()[0]), 64
         while (rest := float(self.source.sf(low + size - 0.5))) > 1e-20:
@@ -120,7 +124,7 @@ def _clenshaw_curtis() -> tuple[Array, Array, Array]:
     nodes = chebyshev.chebpts2(_NODES)
     coefficients = np.linalg.inv(chebyshev.chebvander(nodes, _NODES - 1))
     weights = 1 / (1 - np.arange(0, _NODES, 2) ** 2) @ coefficients[::2]
-    return (nodes + 1) / 2, weights, coefficients[-4:].T
+    return (nodes + 1) / 2, weights, coefficients[-4:].T.astype(float)
 
 
 def _rule(monotone: Callable[[Array], Array], end: float) -> tuple[Array, Array]:

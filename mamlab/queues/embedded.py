@@ -49,7 +49,7 @@ def gi_map_1(
         The service process, a `MAP`.
     tolerance : float, optional
         The most that ``dropped`` may be. By default it is below 1e-15, unless that takes over
-        a thousand terms. The series then stops where the rest no longer changes R.
+        4,096 terms. The series then stops where the rest no longer changes R.
     idle : "running" or "frozen"
         While the queue is empty, the phase moves on by ``D0 + D1`` and its events serve nobody,
         or it stays where the last service left it. R is the same for both.

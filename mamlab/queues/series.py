@@ -12,7 +12,7 @@ from mamlab.queues.law import Law
 from mamlab.queues.process import MAP
 
 MOST_TICKS = 16_384
-_SHORT = 1024
+_LONG = 4096
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,9 +64,9 @@ def cut_series(
     """
     count, shrink = 256, 1.0
     while True:
-        if count == _SHORT * 4 and radius is not None:
-            shrink = radius()
         terms = law.ticks(clock, count)
+        if count == _LONG and terms[-1] > tolerance and radius is not None:
+            shrink = radius()
         rests = terms[::-1].cumsum()[::-1][1:]
         effects = rests * np.minimum(1e4 * shrink ** np.arange(count), 1)
         enough = np.flatnonzero(effects[1:] <= tolerance)

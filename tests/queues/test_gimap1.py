@@ -156,3 +156,9 @@ def test_an_unreachable_tolerance_is_refused():
 def test_a_divergent_exponential_form_is_refused(law):
     with pytest.raises(mam.ModelError, match="infinite"):
         q.GIMAP1(law, D0, D1).exponential_form(np.full((2, 2), 5))
+
+
+def test_a_light_load_keeps_its_long_falls():
+    chain = q.gi_map_1(q.Deterministic(1500), -1, 1)
+    assert chain.dropped < 1e-15
+    assert_allclose(mam.classify(chain).drift, 1 - 1500)

@@ -49,7 +49,8 @@ def sums(ax: Axes, difference: Array, terms: int = 14) -> None:
         (table == 0, "_", GREY, "0"),
         (table < 0, "v", RED, "below 0"),
     ):
-        ax.plot(*np.nonzero(chosen)[::-1], marker, color=colour, markersize=8, label=label)
+        k, n = np.nonzero(chosen)
+        ax.plot(n, k, marker, color=colour, markersize=8, label=label)
     ax.set(xlabel="n", ylabel="times summed, k", xlim=(-0.7, terms - 0.3), ylim=(3.5, -1.2))
     ax.set(xticks=range(0, terms, 2), yticks=range(4), title="The sign of each term of A − B")
     ax.legend(loc="upper center", ncols=3, columnspacing=0.5, handletextpad=0)

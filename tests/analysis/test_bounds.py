@@ -148,3 +148,15 @@ def test_refusals():
 def test_the_tail_approaches_its_asymptote(chain):
     for each in chain, mam.GIM1(generator(3 * chain.blocks)):
         assert_allclose(geometric_tail(each).level(150), mam.stationary(each).level(150), rtol=1e-6)
+
+
+@given(seeds, st.floats(0.1, 1))
+def test_theorem_7_3_orders_R_and_leaves_the_waits_alone(seed, shift):
+    tails = np.sort(np.sort(np.random.default_rng(seed).random((3, 2)), axis=0), axis=1)[:, ::-1]
+    D1 = -np.diff(tails, prepend=1, append=0)
+    D0, C1 = D1 / 2 - 1.5 * np.eye(3), (1 - shift) * D1 + shift * np.array([0, 0, 1])
+    a, b = (mam.queues.GIMAP1(mam.queues.Erlang(2, 1.5), D0, each) for each in (D1, C1))
+    assert inequalities.property_6_1(a.chain, b.chain).holds
+    assert mam.compare([a.R], [b.R], "J")
+    assert not mam.compare([b.R], [a.R], "J")
+    assert a.waiting_time().mean == pytest.approx(b.waiting_time().mean)

@@ -68,11 +68,11 @@ def tails(
     ax: Axes, exact: Mapping[str, Array], xlabel: str, ylabel: str, x: Array | None = None
 ) -> None:
     """Two chains' probabilities on a log scale."""
+    x = np.arange(float(len(next(iter(exact.values()))))) if x is None else x
     for (name, values), (colour, dashes, _) in zip(exact.items(), _PAIR, strict=False):
-        x = np.arange(len(values)) if x is None else x
         ax.plot(x, np.maximum(values, 1e-30), dashes, color=colour, label=name)
     log_axis(ax, "y", -6, 0, every=2)
-    ax.set(xlabel=xlabel, ylabel=ylabel, xlim=(0, 1 if x is None else x[-1]))
+    ax.set(xlabel=xlabel, ylabel=ylabel, xlim=(0, x[-1]))
     ax.legend(loc="upper right")
 
 

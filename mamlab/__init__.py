@@ -14,8 +14,9 @@ from mamlab.analysis.recurrence import classify
 from mamlab.analysis.renewal import passage_transform
 from mamlab.analysis.simulation import simulate
 from mamlab.analysis.stationary import stationary
+from mamlab.analysis.threshold import stability_threshold
 from mamlab.analysis.zeros import zeros
-from mamlab.chains import GIM1, MG1, QBD, Boundary
+from mamlab.chains import GIM1, MG1, QBD, Boundary, TreeChain
 from mamlab.chains.renewal import MarkovRenewal
 from mamlab.errors import ConvergenceError, ModelError
 from mamlab.solvers import dual, solve_G, solve_R
@@ -28,6 +29,7 @@ __all__ = [
     "ConvergenceError",
     "MarkovRenewal",
     "ModelError",
+    "TreeChain",
     "classify",
     "compare",
     "dual",
@@ -40,6 +42,7 @@ __all__ = [
     "simulate",
     "solve_G",
     "solve_R",
+    "stability_threshold",
     "stationary",
     "zeros",
 ]

@@ -1,11 +1,12 @@
 """Does the chain come back to level 0, and in finite mean time?"""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, overload
 
 import numpy as np
 
-from mamlab.chains import LevelChain
+from mamlab.analysis.tree import TreeClassification, classify_tree
+from mamlab.chains import LevelChain, TreeChain
 from mamlab.chains.level import level_chain
 from mamlab.display import Displayed, listed
 from mamlab.errors import ModelError
@@ -43,8 +44,12 @@ class Classification(Displayed):
         return facts
 
 
-def classify(chain: LevelChain) -> Classification:
-    """Classify a chain by the sign of its drift.
+@overload
+def classify(chain: LevelChain) -> Classification: ...
+@overload
+def classify(chain: TreeChain) -> TreeClassification: ...
+def classify(chain: LevelChain | TreeChain) -> Classification | TreeClassification:
+    """Classify a chain by the sign of its drift, or a tree chain by its fixed points.
 
     A drift that rounding could explain counts as zero. With several closed classes of phases,
     the verdict is that of the worst.
@@ -61,6 +66,8 @@ def classify(chain: LevelChain) -> Classification:
     >>> c.recurrence, c.drift
     ('positive recurrent', -2.0)
     """
+    if isinstance(chain, TreeChain):
+        return classify_tree(chain)
     level_chain(chain).require_stochastic("A verdict on recurrence")
     walk = chain.walk
     drifts = chain.direction * walk.drifts + 0.0

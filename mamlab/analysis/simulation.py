@@ -2,44 +2,18 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from typing import overload
 
 import numpy as np
 
 from mamlab.analysis.extinction import Survivors
-from mamlab.chains import LevelChain
+from mamlab.analysis.path import Path, Seed
+from mamlab.analysis.tree_simulation import TreePath, simulate_tree
+from mamlab.chains import LevelChain, TreeChain
 from mamlab.chains.checks import whole_number
 from mamlab.chains.level import checked_state
-from mamlab.display import Displayed
 from mamlab.errors import ModelError
-from mamlab.numerics.arrays import Array, Indices
-
-Seed = int | np.random.Generator | None
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Path(Displayed):
-    """One path: the state at the start and after each step.
-
-    Attributes
-    ----------
-    levels, phases : (steps + 1,) arrays of int
-        Phases count from 0, so that they index the blocks.
-    times : (steps + 1,) array
-        When each state was entered. In continuous time, a step is one jump.
-    """
-
-    levels: Indices
-    phases: Indices
-    times: Array
-
-    def marginal(self, n: int) -> Array:
-        """The share of the time spent in each of the levels 0 to n - 1."""
-        stays = np.diff(self.times) if self.times[-1] > 0 else np.ones(1)
-        time_in = np.bincount(self.levels[: len(stays)], stays, whole_number(n, "n"))
-        return time_in[:n] / stays.sum()
-
-    def _facts(self) -> dict[str, object]:
-        return {"steps": len(self.levels) - 1, "levels": self.levels, "phases": self.phases}
+from mamlab.numerics.arrays import Indices
 
 
 @dataclass(frozen=True)
@@ -68,8 +42,16 @@ def _moves(chain: LevelChain, level: int, phase: int) -> _Moves:
     return _Moves((cumulative / cumulative[-1]).tolist(), jumps, phases, float(cumulative[-1]))
 
 
+@overload
 def simulate(
-    chain: LevelChain, steps: int, seed: Seed = None, *, start: tuple[int, int] = (0, 0)
+    chain: LevelChain, steps: int, seed: Seed = None, *, start: tuple = (0, 0)
+) -> Path: ...
+@overload
+def simulate(
+    chain: TreeChain, steps: int, seed: Seed = None, *, start: tuple = (0, 0)
+) -> TreePath: ...
+def simulate(
+    chain: LevelChain | TreeChain, steps: int, seed: Seed = None, *, start: tuple = (0, 0)
 ) -> Path:
     """Draw one path of the chain, boundary and all.
 
@@ -78,7 +60,7 @@ def simulate(
     steps : int
         Steps in discrete time, or jumps in continuous time.
     seed : int or numpy.random.Generator, optional
-    start : (level, phase)
+    start : (level, phase), or (string, phase) on a tree
 
     Examples
     --------
@@ -86,6 +68,8 @@ def simulate(
     >>> simulate(QBD(down=[[0]], local=[[0]], up=[[1]]), 3).levels
     array([0, 1, 2, 3])
     """
+    if isinstance(chain, TreeChain):
+        return simulate_tree(chain, steps, seed, start)
     level, phase = checked_state(chain, start)
     chain.require_stochastic("A simulation", boundary=True)
     random = np.random.default_rng(seed)

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import overload
 
 import numpy as np
 
 from mamlab.analysis.distribution import LevelDistribution, Recursion
 from mamlab.analysis.recurrence import classify
-from mamlab.chains import LevelChain
+from mamlab.analysis.tree import TreeStationary, stationary_tree
+from mamlab.chains import LevelChain, TreeChain
 from mamlab.display import listed
 from mamlab.errors import ModelError
 from mamlab.numerics.arrays import Array
@@ -23,8 +25,12 @@ class Stationary(LevelDistribution):
     """The long-run distribution of a positive recurrent chain, from level 0 up."""
 
 
-def stationary(chain: LevelChain) -> Stationary:
-    """Solve ``p = p P``, or ``p Q = 0``, on all levels.
+@overload
+def stationary(chain: LevelChain) -> Stationary: ...
+@overload
+def stationary(chain: TreeChain) -> TreeStationary: ...
+def stationary(chain: LevelChain | TreeChain) -> Stationary | TreeStationary:
+    """Solve ``p = p P``, or ``p Q = 0``, on all levels or all nodes.
 
     Raises
     ------
@@ -40,6 +46,8 @@ def stationary(chain: LevelChain) -> Stationary:
     >>> p.marginal(3), round(p.mean, 12)
     (array([0.5  , 0.25 , 0.125]), 1.0)
     """
+    if isinstance(chain, TreeChain):
+        return stationary_tree(chain)
     verdict = classify(chain)
     chain.require_stochastic("A stationary distribution", boundary=True)
     if verdict.recurrence != "positive recurrent":

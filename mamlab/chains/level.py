@@ -249,7 +249,7 @@ def _leak_note(blocks: Mapping[str, Array], shortfall: Array, time: Time) -> str
 def level_chain(chain: object) -> LevelChain:
     """Refuse anything but a chain with levels."""
     if not isinstance(chain, LevelChain):
-        raise ModelError(f"Expected a chain such as mamlab.QBD, not {type(chain).__name__}.")
+        raise ModelError(f"Expected a chain: a QBD, an MG1 or a GIM1, not {type(chain).__name__}.")
     return chain
 
 

@@ -17,14 +17,14 @@ _WINDOW = 12
 
 def natural(blocks: Array, progress: Progress[Array], tolerance: float) -> Array:
     """``X <- A0 + A1 X + A2 X^2 + ...``"""
-    return _iterate(evaluator(blocks), blocks, progress, tolerance)
+    return iterate(evaluator(blocks), np.zeros_like(blocks[0]), progress, tolerance)
 
 
 def traditional(blocks: Array, progress: Progress[Array], tolerance: float) -> Array:
     """``X <- (I - A1)^-1 (A0 + A2 X^2 + ...)``"""
     moves = np.linalg.inv(np.eye(blocks.shape[1]) - blocks[1]) @ blocks
     moves[1] = 0
-    return _iterate(evaluator(moves), blocks, progress, tolerance)
+    return iterate(evaluator(moves), np.zeros_like(blocks[0]), progress, tolerance)
 
 
 def u_based(blocks: Array, progress: Progress[Array], tolerance: float) -> Array:
@@ -34,13 +34,13 @@ def u_based(blocks: Array, progress: Progress[Array], tolerance: float) -> Array
     def update(X: Array) -> Array:
         return np.linalg.solve(identity - returns(X), blocks[0])
 
-    return _iterate(update, blocks, progress, tolerance)
+    return iterate(update, np.zeros_like(blocks[0]), progress, tolerance)
 
 
-def _iterate(
-    update: Callable[[Array], Array], blocks: Array, progress: Progress[Array], tolerance: float
+def iterate(
+    update: Callable[[Array], Array], X: Array, progress: Progress[Array], tolerance: float
 ) -> Array:
-    X = np.zeros_like(blocks[0])
+    """Apply ``update`` to X until the changes still to come add up to less than the tolerance."""
     for_window: list[float] = []
     while True:
         X, previous = update(X), X

@@ -58,8 +58,8 @@ class Solution(Displayed):
 
     @property
     def radius(self) -> float:
-        """The spectral radius of the matrix."""
-        return spectral_radius(self.matrix)
+        """The spectral radius of the matrix, or of the sum of a tree's matrices."""
+        return spectral_radius(self.matrix if self.matrix.ndim == 2 else self.matrix.sum(axis=0))
 
     def _facts(self) -> dict[str, object]:
         facts: dict[str, object] = {

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from mamlab.chains import GIM1, MG1, QBD, LevelChain
+from mamlab.chains import GIM1, MG1, QBD, LevelChain, TreeChain
 from mamlab.chains.checks import one_of, positive_number, whole_number
 from mamlab.chains.level import level_chain
 from mamlab.errors import ModelError
 from mamlab.numerics.arrays import frozen, norm
 from mamlab.numerics.polynomial import at_matrix
-from mamlab.solvers import duals, routes, shifts
+from mamlab.solvers import duals, routes, shifts, tree
 from mamlab.solvers.equation import Frame, discounted
 from mamlab.solvers.pointwise import most_roots
 from mamlab.solvers.routes import METHODS
@@ -78,7 +78,7 @@ def solve_G(
 
 
 def solve_R(
-    chain: LevelChain,
+    chain: LevelChain | TreeChain,
     method: str = "auto",
     *,
     shift: str | None = None,
@@ -96,11 +96,21 @@ def solve_R(
     ``R[i, j]`` is the mean number of visits to phase j of the level above, from phase i, before
     the chain comes back. The options and errors are those of `solve_G`.
 
+    For a TreeChain, it is the minimal fixed point of the mapping, of shape (K, m, m). The methods
+    are then "natural" and "newton", with no dual, shift or discount.
+
     Examples
     --------
     >>> solve_R(QBD(down=[[4]], local=[[-5]], up=[[1]])).matrix
     array([[0.25]])
     """
+    if isinstance(chain, TreeChain):
+        one_of(method, "For a TreeChain, method", tree.METHODS)
+        if {dual, shift} - {None, "none"} or discount != 1:
+            raise ModelError("A TreeChain takes no dual, shift or discount. Leave them out.")
+        limit = _optional_count(max_iterations, "max_iterations")
+        tolerance = positive_number(tolerance, "tolerance")
+        return tree.minimal_fixed_point(chain, method, tolerance, limit, callback)
     return _solve(
         chain, True, method, shift, dual, discount, tolerance, max_iterations, max_roots, callback
     )

@@ -365,6 +365,8 @@ class BlocksEditor(Editor):
     label : str
     resizable : bool
         Whether the reader may add and remove phases.
+    row_sums : bool
+        False where the blocks do not share one row, as on a tree. No sums are then shown.
 
     Examples
     --------
@@ -383,13 +385,15 @@ class BlocksEditor(Editor):
         time: str = "discrete",
         label: str = "",
         resizable: bool = True,
+        row_sums: bool = True,
     ) -> None:
         if time not in ("discrete", "continuous"):
             raise ValueError(f'time must be "discrete" or "continuous", not {time!r}.')
         if not isinstance(labels, Mapping):
             labels = dict(zip(blocks, labels or blocks, strict=True))
         self._build = build
-        super().__init__(blocks, label, int(time == "discrete"), phase_names, resizable, labels)
+        total = int(time == "discrete") if row_sums else None
+        super().__init__(blocks, label, total, phase_names, resizable, labels)
 
     @property
     def blocks(self) -> Blocks:

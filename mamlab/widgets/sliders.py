@@ -61,6 +61,8 @@ class Slider(_Sliders):
         The values are integers when `value` and `step` are (with no step, when the ends are too).
     log : bool
         Space the values by ratio. A step that is not an integer is then in powers of ten.
+    play : bool
+        Add a button that moves the slider on by itself, a step at a time.
 
     Examples
     --------
@@ -76,6 +78,7 @@ class Slider(_Sliders):
         max: float,
         step: float | None = None,
         log: bool = False,
+        play: bool = False,
     ) -> None:
         if log and min <= 0:
             raise ValueError(f"“{label}” is logarithmic, so min must be above 0.")
@@ -93,6 +96,7 @@ class Slider(_Sliders):
             max=float(max),
             step=None if step is None else float(step),
             log=log,
+            play=play,
             whole=self._whole,
         )
 

@@ -55,3 +55,16 @@ def test_edits_to_the_bilbys_blocks_reach_the_result_or_show_their_fault(page, s
 
     explorer.get_by_role("button", name="Wet years").click()
     expect(explorer.locator(".mam-error:visible")).to_contain_text("not sure to die out")
+
+
+def test_the_stack_can_be_stepped_and_played(page, serve):
+    open_lesson(page, serve, "04_tree_stability.ipynb")
+    explorer = page.locator(".mam-explorer").nth(1)
+    event = explorer.get_by_label("event (exact value)")
+    explorer.get_by_role("button", name="Step").click()
+    expect(event).to_have_value("10")
+    event.fill("67")
+    event.press("Enter")
+    explorer.get_by_role("button", name="Play").click()
+    expect(event).to_have_value("69")
+    expect(explorer.get_by_role("button", name="Play")).to_be_visible()

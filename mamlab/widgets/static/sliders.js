@@ -25,6 +25,29 @@ function shared(weights, index, value) {
   return others.map((weight, i) => (i === index ? value : ((1 - value) * weight) / total));
 }
 
+/** Add buttons that step and play a slider. Returns a function that pauses it. */
+function addPlayer(el, range) {
+  let timer = null;
+  const atEnd = () => range.valueAsNumber >= Number(range.max);
+  function step() {
+    range.stepUp();
+    range.oninput();
+    if (atEnd()) pause();
+  }
+  function pause() {
+    clearInterval(timer);
+    [timer, play.textContent] = [null, "Play"];
+  }
+  function start() {
+    if (atEnd()) range.value = range.min;
+    [timer, play.textContent] = [setInterval(step, 500), "Pause"];
+  }
+  const play = make("button", { type: "button", onclick: () => (timer ? pause() : start()) }, "Play");
+  const next = make("button", { type: "button", onclick: step }, "Step");
+  el.append(make("div", { className: "mam-buttons mam-picks" }, next, play));
+  return pause;
+}
+
 function render({ model, el }) {
   adopt(el, "mam-control");
   const spec = model.get("spec");
@@ -86,7 +109,12 @@ function render({ model, el }) {
   if (picks.length) el.append(make("div", { className: "mam-buttons mam-picks" }, ...picks));
   const parts = lines.flatMap(({ name, range, box }) => [name, range, box]);
   el.append(make("div", { className: spec.names ? "mam-sliders" : "mam-slider" }, ...parts));
-  return watch(model, ["state"], update);
+  const stop = watch(model, ["state"], update);
+  const pause = spec.play ? addPlayer(el, lines[0].range) : () => {};
+  return () => {
+    stop();
+    pause();
+  };
 }
 
 export default { render };

@@ -11,4 +11,8 @@ settings.register_profile(
     database=None,
     suppress_health_check=[HealthCheck.too_slow],
 )
+# `pytest --hypothesis-profile=thorough` looks further, and afresh each time.
+settings.register_profile(
+    "thorough", settings.get_profile("mamlab"), derandomize=False, max_examples=400
+)
 settings.load_profile("mamlab")

@@ -59,7 +59,7 @@ class TreeClassification(Displayed):
         if failed := [name for name in (*_NEEDED, _JACOBIAN) if not self.conditions[name]]:
             failed = ["Y exists"] if self.Y is None else failed
             notes.append(
-                f"Theorem 4.1 does not apply, since it is not true that {' or that '.join(failed)}. "
+                f"Theorem 4.1 does not apply, as it is not true that {' or that '.join(failed)}. "
                 "The verdict rests on sp(R1 + ... + RK) alone (Yeung and Sengupta 1994)."
             )
         if not self.conditions["every state is reached"]:

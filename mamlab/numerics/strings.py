@@ -1,4 +1,4 @@
-"""Polynomials in K matrices that do not commute: ``F_k(X) = sum over J of X[j1] ... X[jn] C(J, k)``.
+"""Polynomials in K matrices: ``F_k(X) = sum over strings J of X[j1] ... X[jn] C(J, k)``.
 
 Strings are held in a tree of their prefixes, one depth at a time, so that Horner's rule shares
 every product among the strings that start alike. Types count from 0 here.

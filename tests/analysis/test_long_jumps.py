@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from numpy.testing import assert_allclose
 from scipy.stats import poisson
 
@@ -28,6 +28,8 @@ def direct(blocks, direction, levels, special=None):
 
 
 def check(chain):
+    zeros = mam.zeros(chain)
+    assume(zeros.tau**-chain.direction < 0.75)  # so that 110 levels are all but all of them
     solved = direct(chain.blocks, chain.direction, 110).reshape(110, -1)
     p = mam.stationary(chain)
     assert_allclose([p.level(k) for k in range(8)], solved[:8], atol=1e-11)

@@ -1,7 +1,7 @@
 import mpmath as mp
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from numpy.testing import assert_allclose
 
 import mamlab as mam
@@ -46,6 +46,8 @@ def test_the_mm1_queue(load):
 
 @given(qbds(leans=(3.0, 5.0)))
 def test_against_a_direct_solve(chain):
+    assume(mam.solve_R(chain).radius < 0.65)  # so that 80 levels are all but all of them
+
     def block(i, j):
         if i == j == 0:
             return chain.local + chain.down

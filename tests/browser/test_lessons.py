@@ -24,7 +24,7 @@ def test_a_lesson_is_whole_and_a_slider_changes_its_first_picture(page, serve, n
     expect(figure).to_have_attribute("src", re.compile(".+"))
     assert figure.bounding_box()["y"] < 600
     before = figure.get_attribute("src")
-    first.get_by_role("slider").first.press("ArrowRight")
+    first.get_by_role("slider").first.press("Home")
     expect(figure).not_to_have_attribute("src", before)
 
     assert page.locator(".jp-RenderedMarkdown mjx-container").count() > 10

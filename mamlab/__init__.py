@@ -19,6 +19,7 @@ from mamlab.analysis.zeros import zeros
 from mamlab.chains import GIM1, MG1, QBD, Boundary, TreeChain
 from mamlab.chains.renewal import MarkovRenewal
 from mamlab.errors import ConvergenceError, ModelError
+from mamlab.files import load, read_matrix, save
 from mamlab.solvers import dual, solve_G, solve_R
 
 __all__ = [
@@ -34,11 +35,14 @@ __all__ = [
     "compare",
     "dual",
     "examples",
+    "load",
     "passage_probabilities",
     "passage_tail",
     "passage_transform",
     "quasi_stationary",
     "queues",
+    "read_matrix",
+    "save",
     "simulate",
     "solve_G",
     "solve_R",

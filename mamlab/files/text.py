@@ -149,3 +149,8 @@ def _is_in_doubt(cell: str) -> bool:
 
 def _is_number(cell: str) -> bool:
     return len(cell) <= _MAX_CELL and bool(_NUMBER.fullmatch(cell))
+
+
+def text_arrays(text: str) -> list[tuple[str, NDArray[np.float64]]]:
+    """The matrices in a text, with their names."""
+    return [("", parse_matrix(text))]

@@ -64,6 +64,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     _add_server_options(lab, port=None, default="the first free one from 8888")
     lab.set_defaults(run=_lab)
+
+    solve = commands.add_parser("solve", help="analyse the chain in a file")
+    solve.add_argument("file", metavar="FILE", help="JSON, text, CSV, xlsx, npy, npz or mat")
+    solve.add_argument("--json", action="store_true", help="print JSON, with every digit")
+    solve.add_argument("--kind", choices=["qbd", "mg1", "gim1", "tree"], help="the type of chain")
+    solve.add_argument("--first", choices=["down", "up"], help="where the first block leads")
+    solve.add_argument(
+        "--time", choices=["discrete", "continuous"], help="default: as the blocks show"
+    )
+    solve.set_defaults(run=_solve)
     return parser
 
 
@@ -110,3 +120,9 @@ def _lab(arguments: argparse.Namespace) -> None:
     from mamlab.app.lab import lab
 
     lab(arguments.folder, arguments.port, open_browser=not arguments.no_browser)
+
+
+def _solve(arguments: argparse.Namespace) -> None:
+    from mamlab.app.solve import solve
+
+    solve(arguments.file, arguments.kind, arguments.first, arguments.time, as_json=arguments.json)

@@ -8,12 +8,12 @@ def read(name: str) -> str:
     return (files("mamlab.widgets") / "static" / name).read_text(encoding="utf-8")
 
 
-def script(name: str) -> str:
-    """Return a widget's module, with the shared helper in front.
+def script(*names: str) -> str:
+    """Return a widget's module from its parts, with the shared helper in front.
 
     A module that the kernel sends has no address, so it cannot import its neighbours.
     """
-    return read("dom.js") + read(f"{name}.js")
+    return "".join(read(f"{name}.js") for name in ("dom", *names))
 
 
 def style(name: str) -> str:

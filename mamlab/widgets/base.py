@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from typing import Any
 
 import anywidget
+import ipywidgets
+import numpy as np
 import traitlets
 
 Callback = Callable[[], None]
@@ -69,6 +71,8 @@ class Control(anywidget.AnyWidget):
     """
 
     label = traitlets.Unicode().tag(sync=True)
+    #: Whether it goes under an explorer's picture, not beside it.
+    wide = False
 
     def __init__(self, **traits: Any) -> None:
         self._followers: list[Callback] = []
@@ -87,6 +91,19 @@ class Control(anywidget.AnyWidget):
     def reset(self) -> None:
         """Go back to the first value."""
         raise NotImplementedError
+
+    @property
+    def parts(self) -> list[ipywidgets.Widget]:
+        """The widgets that show it."""
+        return [self]
+
+    def snapshot(self) -> Any:
+        """Return what the reader has set, as JSON's types, for a link."""
+        return np.asarray(self.value).tolist()
+
+    def restore(self, snapshot: Any) -> None:
+        """Go back to a snapshot."""
+        self.value = snapshot
 
     def extremes(self) -> list[Any]:
         """Return values that take the control to each of its ends, for tests to set."""

@@ -43,6 +43,14 @@ class Choice(SimpleControl):
     def extremes(self) -> list[Any]:
         return list(self._options)
 
+    def snapshot(self) -> str:
+        return self._names[self.state]
+
+    def restore(self, snapshot: Any) -> None:
+        if snapshot not in self._names:
+            raise ValueError(f"“{self.label}” has no option {snapshot!r:.40}.")
+        self.state = self._names.index(snapshot)
+
     def _read(self) -> Any:
         return self._options[self.state]
 

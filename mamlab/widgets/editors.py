@@ -30,6 +30,7 @@ class Editor(Control):
     _esm = assets.script("editor")
     _css = assets.style("editor")
     view = traitlets.Dict().tag(sync=True)
+    wide = True
 
     def __init__(
         self,
@@ -127,6 +128,15 @@ class Editor(Control):
             self._just_refilled = False
             self._refill()
             self._just_refilled = False
+
+    def snapshot(self) -> dict[str, Any]:
+        return self._sheet.snapshot()
+
+    def restore(self, snapshot: Any, *, any_names: bool = False) -> None:
+        sheet = Sheet.restored(snapshot)
+        if not any_names and sheet.names not in (self._sheet.names, self._first.names):
+            raise ValueError("its blocks have other names than the editor's")
+        self._commit(sheet)
 
     def _to_sheet(self, value: Any) -> Sheet:
         raise NotImplementedError
@@ -399,6 +409,21 @@ class BlocksEditor(Editor):
     def blocks(self) -> Blocks:
         """The matrices, valid or not, with NaN where a cell holds no number."""
         return self._sheet.blocks()
+
+    def keep_blocks(self, names: Sequence[str], shape: tuple[int, int] | None = None) -> None:
+        """Have just these blocks, in this shape, keeping what was typed. New entries are zero."""
+        sheet = self._sheet.keeping(names, shape or self._sheet.numbers.shape[1:])
+        if not sheet.same_as(self._sheet):
+            self._commit(sheet)
+
+    def reconfigure(self, row_sum: int | None, labels: Mapping[str, str], *, forget: bool) -> None:
+        """Judge the entries afresh. With `forget`, they become the start, with nothing to undo."""
+        self._row_sum, self._titles = row_sum, labels
+        if forget:
+            self._first = self._sheet
+            self._past.clear()
+            self._future.clear()
+        self._show(self._sheet)
 
     def extremes(self) -> list[Blocks]:
         return [self._filled(block, np.ones_like(self._first.numbers[0])) for block in (0, -1)]

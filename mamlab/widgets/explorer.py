@@ -11,9 +11,9 @@ import ipywidgets
 from mamlab.errors import ConvergenceError, ModelError
 from mamlab.plots.canvas import Canvas
 from mamlab.widgets.base import Control, defer, together, update_followers
-from mamlab.widgets.editors import Editor
 from mamlab.widgets.panels import Buttons, Picture
-from mamlab.widgets.tables import Matrices, Table
+from mamlab.widgets.sharing import Sharing
+from mamlab.widgets.tables import Shown
 
 
 class Explorer(ipywidgets.Box):
@@ -42,6 +42,14 @@ class Explorer(ipywidgets.Box):
     actions : dict of str to callable, optional
         Extra buttons. Each function takes no arguments, and either sets controls itself or
         returns a dictionary of new values.
+    eager : callable, optional
+        With `button`: given the dictionary of values, says whether they are quick enough to run
+        without it.
+    downloads : dict of str to callable, optional
+        For each file name, a function of the dictionary of values that gives its text or bytes.
+    name : str, optional
+        What links call this explorer. By default the name of `show`, so give one where two
+        explorers on a page share that.
 
     Examples
     --------
@@ -69,14 +77,17 @@ class Explorer(ipywidgets.Box):
         width_ratios: Sequence[float] | None = None,
         button: str | None = None,
         actions: Mapping[str, Callable[[], Any]] | None = None,
+        eager: Callable[[dict[str, Any]], bool] | None = None,
+        downloads: Mapping[str, Callable[[dict[str, Any]], str | bytes]] | None = None,
+        name: str | None = None,
     ) -> None:
         self.controls = dict(controls or {})
         self.presets = dict(presets or {})
         self.actions = dict(actions or {})
-        self.button = button
-        for name, values in self.presets.items():
+        self.button, self._eager = button, eager
+        for preset, values in self.presets.items():
             if unknown := set(values) - set(self.controls):
-                raise ValueError(f"The preset “{name}” sets {sorted(unknown)}: no such control.")
+                raise ValueError(f"The preset “{preset}” sets {sorted(unknown)}: no such control.")
         self._show = show
         parameters = list(inspect.signature(show).parameters.values())[1:]
         takes_all = any(p.kind is p.VAR_KEYWORD for p in parameters)
@@ -88,8 +99,20 @@ class Explorer(ipywidgets.Box):
         self._reported: list[str] = []
 
         self._canvas = Canvas(panels, height, width_ratios)
-        self._picture = Picture(alt=alt, height=self._canvas.height)
+        self._picture = Picture(
+            alt=alt,
+            height=self._canvas.height,
+            files=list(downloads or ()),
+            linkable=bool(self.controls),
+        )
         self._picture.on_msg(self._receive)
+        files: dict[str, Callable[[], str | bytes]] = {
+            f"figure.{kind}": partial(self._export, kind) for kind in ("png", "svg")
+        }
+        files |= {file: partial(self._download, make) for file, make in (downloads or {}).items()}
+        own_name = getattr(show, "__name__", "<").replace("<lambda>", "<")
+        self.name = name or ("-".join(self.controls) if own_name == "<" else own_name)
+        self._sharing = Sharing(self.name, self._picture, self.controls, files, self._restore)
         self._failure: Exception | None = None
         self._has_picture = self._unrendered = self._on_screen = False
         self._chosen = ""
@@ -146,7 +169,7 @@ class Explorer(ipywidgets.Box):
     def run(self) -> None:
         """Call `show` with the controls' values, and display what comes of it."""
         picture = self._picture
-        if self.button:
+        if self.button and not self._is_quick():
             with picture.hold_sync():
                 picture.progress, picture.waiting, picture.error = 0.0, "Working…", ""
         sentence, problem, self._has_picture = None, None, False
@@ -175,9 +198,35 @@ class Explorer(ipywidgets.Box):
 
     def save(self, path: str | Path) -> None:
         """Write the picture to a ``.png``, ``.svg`` or ``.pdf`` file."""
+        Path(path).write_bytes(self._export(Path(path).suffix[1:].lower()))
+
+    def download(self, name: str) -> bytes:
+        """The contents of one of the `downloads`, for the present values."""
+        return self._sharing.file(name)
+
+    def link(self) -> str:
+        """The end of the address that "Copy link" gives, from its ``#`` on."""
+        return self._sharing.link()
+
+    def open_link(self, link: str) -> None:
+        """Take the settings from a link. If that fails, reset and show a `warning`."""
+        self._sharing.open_link(link[link.find("#") :])
+
+    @property
+    def warning(self) -> str:
+        """Why the last link or download failed, or an empty string."""
+        return self._picture.warning
+
+    def _export(self, kind: str) -> bytes:
         if not self.png:
             raise ModelError("There is no current picture to save.")
-        Path(path).write_bytes(self._canvas.export(Path(path).suffix[1:].lower()))
+        return self._canvas.export(kind)
+
+    def _download(self, make: Callable[[dict[str, Any]], str | bytes]) -> str | bytes:
+        return make({name: control.value for name, control in self.controls.items()})
+
+    def _restore(self, snapshots: Mapping[str, Any]) -> None:
+        self._set_all(snapshots, "", lambda control, snapshot: control.restore(snapshot))
 
     def __repr__(self) -> str:
         return f"Explorer({', '.join(self.controls)})"
@@ -188,8 +237,8 @@ class Explorer(ipywidgets.Box):
 
         jumps = {name: partial(self._press, self.apply, name) for name in self.presets}
         self._bar = Buttons("Presets", {**jumps, "Reset": jumps.get("Reset", self.reset)})
-        editors = [c for c in self.controls.values() if isinstance(c, Editor)]
-        side: list[ipywidgets.Widget] = [c for c in self.controls.values() if c not in editors]
+        editors = [part for c in self.controls.values() if c.wide for part in c.parts]
+        side: list[ipywidgets.Widget] = [c for c in self.controls.values() if not c.wide]
         extras: dict[str, Callable[[], None]] = {self.button: self.run} if self.button else {}
         extras |= {name: partial(self._press, self.act, name) for name in self.actions}
         if extras:
@@ -205,17 +254,24 @@ class Explorer(ipywidgets.Box):
         except Exception as error:
             self._report(error)
 
-    def _set_all(self, values: Mapping[str, Any], preset: str) -> None:
+    def _set_all(
+        self,
+        values: Mapping[str, Any],
+        preset: str,
+        put: Callable[[Control, Any], None] | None = None,
+    ) -> None:
         with together():
             # Editors come last, so that a preset's matrices win over those its sliders give.
-            for name in sorted(self.controls, key=lambda n: isinstance(self.controls[n], Editor)):
+            for name in sorted(self.controls, key=lambda n: self.controls[n].wide):
                 control = self.controls[name]
-                if isinstance(control, Editor):
+                if control.wide:
                     update_followers()
-                if name in values:
+                if name not in values:
+                    control.reset()
+                elif put is None:
                     control.value = values[name]
                 else:
-                    control.reset()
+                    put(control, values[name])
             self._chosen = preset
             defer(self._changed)
 
@@ -226,7 +282,8 @@ class Explorer(ipywidgets.Box):
 
     def _changed(self) -> None:
         self._bar.pressed, self._chosen = self._chosen, ""
-        if not self.button:
+        self._picture.notice = self._picture.warning = ""
+        if not self.button or self._is_quick():
             self.run()
             return
         self._reports.value = ""
@@ -239,12 +296,18 @@ class Explorer(ipywidgets.Box):
             except Exception as error:
                 self._report(error)
 
+    def _is_quick(self) -> bool:
+        try:
+            return self._eager is not None and self._eager(self._values())
+        except ModelError:
+            return True  # running will show the fault
+
     def _advance(self, fraction: float) -> None:
-        if self.button:
+        if self._picture.progress is not None:
             # Rounding bounds the number of messages, however often the work reports.
             self._picture.progress = round(min(max(float(fraction), 0.0), 1.0), 2)
 
-    def _add_report(self, item: Table | Matrices) -> None:
+    def _add_report(self, item: Shown) -> None:
         self._reported.append(item._repr_html_())
 
     def _report(self, problem: Exception | None) -> None:
@@ -266,9 +329,7 @@ class Explorer(ipywidgets.Box):
             self._report(error)
 
     def _receive(self, _: Any, message: dict[str, Any], __: Any) -> None:
-        if "save" in message:
-            if self.png:
-                self._picture.send(message, [self._canvas.export(message["save"])])
+        if "width" not in message:
             return
         width = min(max(int(message["width"]), 240), 1600)
         density = min(max(float(message["density"]), 1.0), 2.0)

@@ -11,7 +11,7 @@ from mamlab.widgets import assets
 class Picture(anywidget.AnyWidget):
     """An image with its sentence, message and progress bar. It reports its width when shown."""
 
-    _esm = assets.script("picture")
+    _esm = assets.script("share", "picture")
     _css = assets.style("explorer")
     png = traitlets.Bytes().tag(sync=True)
     height = traitlets.Int().tag(sync=True)
@@ -19,6 +19,11 @@ class Picture(anywidget.AnyWidget):
     sentence = traitlets.Unicode().tag(sync=True)
     error = traitlets.Unicode().tag(sync=True)
     waiting = traitlets.Unicode().tag(sync=True)
+    notice = traitlets.Unicode().tag(sync=True)
+    warning = traitlets.Unicode().tag(sync=True)
+    files = traitlets.List(traitlets.Unicode()).tag(sync=True)
+    linkable = traitlets.Bool().tag(sync=True)
+    arrivals = traitlets.Int().tag(sync=True)
     progress = traitlets.Float(None, allow_none=True).tag(sync=True)
 
 

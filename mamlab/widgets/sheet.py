@@ -1,7 +1,8 @@
 """The contents of an editor: blocks side by side, as numbers and as the text that was typed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -45,6 +46,47 @@ class Sheet:
         if len(set(shapes)) != 1 or arrays[0].ndim != 2 or not arrays[0].size:
             raise ModelError(f"An editor needs matrices of one size, not of sizes {shapes}.")
         return cls(tuple(blocks), np.array(arrays), {}, phases * (len(phases) == shapes[0][0]))
+
+    @classmethod
+    def restored(cls, snapshot: Mapping[str, Any]) -> "Sheet":
+        """Read what `snapshot` gave, which may have come from anyone."""
+        names = [str(name)[:60] for name in snapshot["names"]]
+        sheet = cls.of(dict(zip(names, snapshot["numbers"], strict=True)))
+        if max(sheet.numbers.shape[1:]) > 4 * MAX_PHASES:
+            raise ModelError("its matrices are too large for an editor")
+        numbers, typed = sheet.numbers, {}
+        for block, row, column, text in snapshot["typed"]:
+            typed[block, row, column] = str(text)
+            numbers.flat[np.ravel_multi_index((block, row, column), numbers.shape)] = (
+                _number_or_nan(str(text))
+            )
+        phases = tuple(map(str, snapshot["phases"]))
+        return replace(sheet, typed=typed, phases=phases * (len(phases) == sheet.size))
+
+    def snapshot(self) -> dict[str, Any]:
+        """Everything in it, as JSON's types."""
+        return {
+            "names": list(self.names),
+            "numbers": np.where(np.isfinite(self.numbers), self.numbers, None).tolist(),  # type: ignore[call-overload]
+            "typed": [[*place, text] for place, text in self.typed.items()],
+            "phases": list(self.phases),
+        }
+
+    def keeping(self, names: Sequence[str], shape: tuple[int, int]) -> "Sheet":
+        """These blocks, cut or padded to a shape. Whatever is new is zero."""
+        numbers, (height, width) = np.zeros((len(names), *shape)), shape
+        moved = {
+            self.names.index(name): new for new, name in enumerate(names) if name in self.names
+        }
+        for old, new in moved.items():
+            part = self.numbers[old, :height, :width]
+            numbers[new, : part.shape[0], : part.shape[1]] = part
+        typed = {
+            (moved[block], i, j): text
+            for (block, i, j), text in self.typed.items()
+            if block in moved and i < height and j < width
+        }
+        return Sheet(tuple(names), numbers, typed, self.phases * (height == self.size))
 
     @property
     def size(self) -> int:
@@ -96,10 +138,7 @@ class Sheet:
             for j, text in enumerate(row, left):
                 place = (j // width, i, j % width)
                 typed[place] = text
-                try:
-                    numbers[place] = parse_number(text)
-                except ModelError:
-                    numbers[place] = np.nan
+                numbers[place] = _number_or_nan(text)
         return replace(self, numbers=numbers, typed=typed)
 
     def with_phase(self, rates_in: int | None) -> "Sheet":
@@ -147,3 +186,10 @@ class Sheet:
         unmoved = np.isclose(numbers, self.numbers, rtol=1e-14, atol=0)
         typed = {place: text for place, text in self.typed.items() if unmoved[place]}
         return replace(self, numbers=np.where(unmoved, self.numbers, numbers), typed=typed)
+
+
+def _number_or_nan(text: str) -> float:
+    try:
+        return parse_number(text)
+    except ModelError:
+        return np.nan

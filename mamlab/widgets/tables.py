@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from html import escape
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,12 @@ from mamlab.widgets import assets
 
 _STYLE = assets.read("table.css")
 _MOST_SHOWN = 20
+
+
+class Shown(Protocol):
+    """Anything that Jupyter can show as HTML."""
+
+    def _repr_html_(self) -> str: ...
 
 
 @dataclass(frozen=True, repr=False)

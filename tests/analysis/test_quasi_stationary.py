@@ -1,7 +1,7 @@
 import mpmath as mp
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from numpy.testing import assert_allclose
 
 import mamlab as mam
@@ -59,6 +59,7 @@ def test_birth_and_death_has_a_closed_form():
 
 @given(qbds(leans=(2.5, 4.0)))
 def test_one_step_leaves_the_shape_and_loses_one_part_in_alpha(chain):
+    assume(mam.solve_R(chain).radius < 0.85)  # so that 600 levels are all but all of them
     q, P = mam.quasi_stationary(chain), chain.uniformised()
     m = np.vstack([q.level(0), q.joint(41)])
     assert_allclose(

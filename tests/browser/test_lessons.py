@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.lessons.test_notebooks import LESSONS, cells
@@ -14,6 +15,21 @@ def open_lesson(page, serve, name):
     expect(page.locator(".mam-explorer")).to_have_count(code.count("Explorer("))
     cards = len(re.findall(r"(Prediction|Exercise)\(", code))
     expect(page.locator(".mam-exercise")).to_have_count(cards)
+
+
+def assert_accessible_and_narrow(page):
+    """axe-core finds nothing serious in our widgets, and nothing sticks out at 400 px."""
+    ours = ".mam-explorer, .mam-exercise, .mam-table, .mam-matrices"
+    options = {"resultTypes": ["violations"]}
+    found = Axe().run(page, ours, options).response["violations"]
+    serious = [v for v in found if v["impact"] in ("serious", "critical")]
+    assert not [(v["id"], v["nodes"][0]["html"], v["nodes"][0]["failureSummary"]) for v in serious]
+    page.set_viewport_size({"width": 400, "height": 800})
+    page.wait_for_function(
+        """() => document.documentElement.scrollWidth <= 400 &&
+            [...document.querySelectorAll(".mam-explorer, .mam-exercise")]
+                .every(box => box.scrollWidth <= box.clientWidth + 1)"""
+    )
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -31,6 +47,7 @@ def test_a_lesson_is_whole_and_a_slider_changes_its_first_picture(page, serve, n
     expect(page.locator("body")).not_to_contain_text("$", use_inner_text=True)
     expect(page.locator("mjx-merror")).to_have_count(0)
     expect(page.locator(".mam-error:visible")).to_have_count(0)
+    assert_accessible_and_narrow(page)
 
 
 def test_edits_to_the_bilbys_blocks_reach_the_result_or_show_their_fault(page, serve):

@@ -110,3 +110,16 @@ def test_links_lead_to_notebooks_and_only_checked_outputs_are_stored(name):
     assert set(links) <= set(NOTEBOOKS)
     for cell in cells(name, "code"):
         assert bool(cell.outputs) == ("NBVAL_CHECK_OUTPUT" in cell.source)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_every_explorer_has_its_own_name_and_its_link_leads_back(name):
+    explorers = found(name, Explorer)
+    assert len({explorer.name for explorer in explorers}) == len(explorers)
+    for explorer in explorers:
+        explorer.apply(list(explorer.presets)[-1])
+        link = explorer.link()
+        explorer.reset()
+        explorer.open_link(link)
+        assert (explorer.link(), explorer.warning) == (link, "")
+        explorer.reset()

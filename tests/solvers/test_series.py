@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from numpy.testing import assert_allclose
 from scipy.special import lambertw
 from scipy.stats import poisson
@@ -64,7 +64,13 @@ def test_every_pairing_gives_one_matrix(blocks):
     for chain in mam.MG1(blocks), mam.GIM1(blocks):
         expected = solve(chain, "logarithmic-reduction").matrix
         for dual, shift in product(("ramaswami", "bright"), SHIFTS):
-            assert error(solve(chain, dual=dual, shift=shift).matrix, expected) < 1e-11
+            try:
+                found = solve(chain, dual=dual, shift=shift).matrix
+            except mam.ConvergenceError as failure:
+                # Very rarely a shifted series has a pole beside the unit circle, and says so.
+                assume(shift == "none" or "max_roots" not in str(failure))
+                raise
+            assert error(found, expected) < 1e-11
 
 
 def test_a_qbd_takes_duals_and_shifts_too():

@@ -1,5 +1,3 @@
-const TYPES = { png: "image/png", svg: "image/svg+xml" };
-
 function render({ model, el }) {
   adopt(el, "mam-picture");
   const image = make("img", { className: "mam-figure", alt: model.get("alt"), hidden: true });
@@ -11,23 +9,15 @@ function render({ model, el }) {
   const sentence = make("div", { className: "mam-sentence", role: "status" });
   const words = make("div", { className: "mam-words" }, sentence);
 
-  let wanted = null; // every view hears the kernel's reply, and only the one that asked saves it
-  const saves = Object.keys(TYPES).map((format) => {
-    const name = format.toUpperCase();
-    const onclick = () => model.send({ save: (wanted = format) });
-    return make("button", { type: "button", onclick, ariaLabel: `Save figure as ${name}` }, name);
-  });
-  const saving = make("div", { className: "mam-save" }, "Save", ...saves);
-  el.append(frame, make("div", { className: "mam-caption" }, words, saving));
+  const share = sharing(model);
+  el.append(frame, make("div", { className: "mam-caption" }, words, share.buttons), share.messages);
 
-  function download({ save }, [data]) {
-    if (save !== wanted) return;
-    wanted = null;
-    const href = URL.createObjectURL(new Blob([data], { type: TYPES[save] }));
-    make("a", { href, download: `figure.${save}` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  // The page above may still be growing, so a link's explorer is brought into view more than once.
+  function arrive() {
+    const show = () => el.closest(".mam-explorer")?.scrollIntoView();
+    if (model.get("arrivals")) for (const delay of [0, 400, 1200]) setTimeout(show, delay);
   }
-  model.on("msg:custom", download);
+  const stopArriving = watch(model, ["arrivals"], arrive);
 
   let [shown, width, timer] = [null, 0, 0];
   function update() {
@@ -37,7 +27,7 @@ function render({ model, el }) {
     if (png !== shown) {
       shown = png;
       URL.revokeObjectURL(image.src);
-      if (present) image.src = URL.createObjectURL(new Blob([png], { type: TYPES.png }));
+      if (present) image.src = URL.createObjectURL(new Blob([png], { type: "image/png" }));
       else image.removeAttribute("src");
     }
     image.hidden = !present;
@@ -54,7 +44,7 @@ function render({ model, el }) {
     error.textContent = message;
     if (message) (present && !waiting ? words : cover).append(error);
     else error.remove();
-    for (const button of saves) button.disabled = !present || Boolean(waiting);
+    for (const button of share.figures) button.disabled = !present || Boolean(waiting);
   }
   const stop = watch(model, ["png", "height", "sentence", "error", "waiting", "progress"], update);
 
@@ -73,7 +63,8 @@ function render({ model, el }) {
     stop();
     observer.disconnect();
     clearTimeout(timer);
-    model.off("msg:custom", download);
+    share.stop();
+    stopArriving();
     URL.revokeObjectURL(image.src);
   };
 }

@@ -41,13 +41,13 @@ def law(
 
 def gap(ax: Axes, z: Array, theta: Array, w: float, radius: float, xi: float | None) -> None:
     """``w theta(z) - z``, between the same curves for w = 1 and for the radius."""
-    ax.plot(z, theta - z, ":", color=GREY, label="w = 1")
-    ax.plot(z, radius * theta - z, "--", color=RED, label="w = R")
-    ax.plot(z, w * theta - z, color=BLUE, label="this w")
+    ax.plot(z, theta - z, ":", color=GREY, label="β = 1")
+    ax.plot(z, radius * theta - z, "--", color=RED, label="β = α")
+    ax.plot(z, w * theta - z, color=BLUE, label="this β")
     if xi is not None:
-        ax.plot(xi, 0, "o", color=BLACK, label="ξ(w)")
+        ax.plot(xi, 0, "o", color=BLACK, label="first root")
     guide(ax, y=0)
-    ax.set(xlabel="z", ylabel="w θ(z) − z", xlim=(0, z[-1]), ylim=(-0.8, 1.2))
+    ax.set(xlabel="z", ylabel="β χ(z) − z", xlim=(0, z[-1]), ylim=(-0.8, 1.2))
     ax.legend(loc="upper center", ncols=2)
 
 
@@ -55,12 +55,12 @@ def branches(ax: Axes, z: Array, theta: Array, w: float, xi: float | None) -> No
     """The roots of ``w theta(z) = z`` against w. The lower branch is the passage's."""
     weights = z / theta
     turn = int(weights.argmax())
-    ax.plot(weights[: turn + 1], z[: turn + 1], color=BLUE, label="first root, ξ(w)")
+    ax.plot(weights[: turn + 1], z[: turn + 1], color=BLUE, label="first root, G(β)")
     ax.plot(weights[turn:], z[turn:], "--", color=GREY, label="second root")
     guide(ax, x=w)
     if xi is not None:
         ax.plot(w, xi, "o", color=BLACK)
-    ax.set(xlabel="w", ylabel="z", xlim=(0, 1.6), ylim=(0, z[-1]))
+    ax.set(xlabel="β", ylabel="z", xlim=(0, 1.6), ylim=(0, z[-1]))
     ax.legend(loc="upper left")
 
 
@@ -69,14 +69,14 @@ def radius_by_load(ax: Axes, loads: Array, radii: Array, load: float, radius: fl
     ax.plot(loads, radii, color=BLUE, label="the paper's Figure 2")
     ax.plot(load, radius, "o", color=BLACK, label="computed")
     guide(ax, x=1, y=1)
-    ax.set(xlabel="load, λ", ylabel="radius, R", xlim=(0, loads[-1]), ylim=(0.8, 3))
+    ax.set(xlabel="load, λ", ylabel="radius, α", xlim=(0, loads[-1]), ylim=(0.8, 3))
     ax.legend(loc="upper center")
 
 
 def power_law(ax: Axes, exact: Array, levelled: Array) -> None:
-    """G_n and ``R^n G_n`` on two log scales, where a power of n is a straight line."""
+    """G_n and ``alpha^n G_n`` on two log scales, where a power of n is a straight line."""
     n = np.arange(1, len(exact))
-    ax.plot(n, levelled[1:], color=ORANGE, linewidth=4, label="times Rⁿ")
+    ax.plot(n, levelled[1:], color=ORANGE, linewidth=4, label="times αⁿ")
     ax.plot(n, _positive(exact[1:]), color=BLUE, label="probability")
     ax.plot(n, levelled[-1] * (n / n[-1]) ** -1.5, "--", color=BLACK, lw=1, label="slope −3/2")
     log_axis(ax, "x", 0, 3)
@@ -89,7 +89,7 @@ def tangent(ax: Axes, z: Array, theta: Array, sigma: float) -> None:
     """``z / theta(z)``, whose peak is the radius."""
     ax.plot(z, z / np.maximum(theta, 1e-300), color=BLUE)
     guide(ax, x=min(sigma, 2 * z[-1]), y=1)
-    ax.set(xlabel="z (dotted: σ)", ylabel="z / θ(z)", xlim=(z[0], z[-1]), ylim=(0.8, 1.2))
+    ax.set(xlabel="z (dotted: z₀)", ylabel="z / χ(z)", xlim=(z[0], z[-1]), ylim=(0.8, 1.2))
 
 
 def steps_and_times(ax: Axes, served: Indices, lengths: Array) -> None:
@@ -102,7 +102,7 @@ def running_mean(ax: Axes, samples: Array, exact: float) -> None:
     """The mean of the first so many samples, closing in on the computed value."""
     counts = np.unique(np.geomspace(1, len(samples), 200).astype(int))
     ax.plot(counts, np.cumsum(samples)[counts - 1] / counts, color=SKY, lw=3, label="simulated")
-    ax.axhline(exact, color=BLACK, linestyle="--", linewidth=1.2, label="G(w, s)")
+    ax.axhline(exact, color=BLACK, linestyle="--", linewidth=1.2, label="G(β, s)")
     log_axis(ax, "x", 0, 4)
     ax.set(xlabel="busy periods", ylabel="mean weight", ylim=(0, 1.05))
     ax.legend(loc="upper right")

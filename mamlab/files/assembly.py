@@ -23,6 +23,7 @@ _TRIPLES = (
 )
 _BOUNDARY = {"l0": "b00", "boundarylocal": "b00", "boundaryup": "b01", "boundarydown": "b10"}
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉₋−", "0123456789--")
+_IN_A_STACK = re.compile(r"(?:arr_|.*\[)([0-9]{1,9})\]?")
 _BLOCK = re.compile(r"[ab]m?-?[0-9]+|[ablf]|l0|(boundary)?(down|local|up)|backward|forward")
 
 
@@ -33,12 +34,21 @@ def block_key(title: str) -> str:
 
 
 def assemble(arrays: Named, kind: str | None, first: str | None, time: str | None) -> Chain:
-    """Build the one chain that the arrays and the options can mean."""
+    """Build the one chain that the arrays and the options can mean.
+
+    One array of several blocks may name them all, as in "down|local|up".
+    """
     if kind == "tree":
         raise ModelError("A tree chain is read only from the JSON that mamlab.save writes.")
     if len(arrays) == 1:
-        return _ordered(_cut(arrays[0][1]), kind, first, time, None)
-    if all(re.fullmatch(r"(arr_[0-9]+)?", name) for name, _ in arrays):
+        names, blocks = arrays[0][0].split("|"), _cut(arrays[0][1])
+        if len(names) != len(blocks):
+            return _ordered(blocks, kind, first, time, None)
+        arrays = list(zip(names, blocks, strict=True))
+    numbered = [_IN_A_STACK.fullmatch(name) for name, _ in arrays]
+    if not any(name for name, _ in arrays) or all(
+        found and int(found[1]) == k for k, found in enumerate(numbered)
+    ):
         return _ordered([array for _, array in arrays], kind, first, time, None)
     named = _by_key(arrays)
     boundary = _boundary(named)

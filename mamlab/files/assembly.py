@@ -33,6 +33,13 @@ def block_key(title: str) -> str:
     return words if _BLOCK.fullmatch(words) else ""
 
 
+def numeric(array: np.ndarray, name: str) -> np.ndarray:
+    """Refuse an array that is no matrix, nor a stack of them. A vector becomes a row."""
+    if array.dtype.kind not in "fiubc" or array.ndim > 3 or not array.size:
+        raise ModelError(f"{name or 'The array'!r:.40} is not a matrix of numbers. Leave it out.")
+    return np.atleast_2d(array)
+
+
 def assemble(arrays: Named, kind: str | None, first: str | None, time: str | None) -> Chain:
     """Build the one chain that the arrays and the options can mean.
 

@@ -1,20 +1,17 @@
 """Arrays from NumPy's, MATLAB's and Excel's files. Nothing is unpickled."""
 
 import io
-import struct
 import warnings
 import zipfile
-import zlib
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
 from mamlab.errors import ModelError
 from mamlab.files import limits
-from mamlab.files.assembly import Named
-
-_MAT_COMPRESSED = 15
+from mamlab.files.assembly import Named, numeric
+from mamlab.files.matlab import is_mat, mat_arrays
 
 
 def binary_arrays(data: bytes, name: str) -> Named | None:
@@ -27,8 +24,8 @@ def binary_arrays(data: bytes, name: str) -> Named | None:
         reader = _npy
     elif data.startswith(b"PK\3\4"):
         reader = _zipped
-    elif data[124:128] in (b"\0\1IM", b"\1\0MI") or _is_mat_4(data):
-        reader = _mat
+    elif is_mat(data):
+        reader = mat_arrays
     else:
         return None
     arrays: Named = []
@@ -37,7 +34,7 @@ def binary_arrays(data: bytes, name: str) -> Named | None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             for key, array in reader(data):
-                arrays.append((key, _numeric(array, key)))
+                arrays.append((key, numeric(array, key)))
                 limits.require(total := total + array.size, limits.MAX_NUMBERS, "numbers")
                 limits.require(len(arrays), limits.MAX_BLOCKS, "blocks")
     except ModelError:
@@ -47,12 +44,6 @@ def binary_arrays(data: bytes, name: str) -> Named | None:
     if not arrays:
         raise ModelError(f"{name} holds no numbers.")
     return arrays
-
-
-def _numeric(array: np.ndarray, name: str) -> np.ndarray:
-    if array.dtype.kind not in "fiubc" or array.ndim > 3 or not array.size:
-        raise ModelError(f"{name or 'The array'!r:.40} is not a matrix of numbers. Leave it out.")
-    return np.atleast_2d(array)
 
 
 def _npy(data: bytes) -> Iterator[tuple[str, np.ndarray]]:
@@ -86,73 +77,3 @@ def _zipped(data: bytes) -> Iterator[tuple[str, np.ndarray]]:
         for name in names:
             with archive.open(name) as file:
                 yield name.removesuffix(".npy"), _array(file)
-
-
-def _is_mat_4(data: bytes) -> bool:
-    """Version 4 has no mark: it opens with a type, two sizes, a flag and a name's length."""
-    if len(data) < 22:
-        return False
-    code, rows, _, imaginary, length = struct.unpack_from("<5I", data)
-    return code <= 52 and rows > 0 and imaginary <= 1 and 1 < length <= 64
-
-
-def _mat(data: bytes) -> Iterator[tuple[str, np.ndarray]]:
-    from scipy.io import loadmat, whosmat
-
-    if not _is_mat_4(data):
-        _check_unpacked_size(data)
-    for _, shape, _ in whosmat(io.BytesIO(data)):
-        limits.check_size(shape)
-    for name, value in loadmat(io.BytesIO(data)).items():
-        if not name.startswith("__"):
-            yield from _variable(name, value, 1)
-
-
-def _check_unpacked_size(data: bytes) -> None:
-    tag = "<2I" if data[126:128] == b"IM" else ">2I"
-    place, total = 128, 0
-    while place + 8 <= len(data):
-        code, size = struct.unpack_from(tag, data, place)
-        if code == _MAT_COMPRESSED:
-            start = zlib.decompressobj().decompress(data[place + 8 : place + 8 + size], 8)
-            total += struct.unpack(tag, start)[1]
-            limits.require(total, limits.MAX_BYTES, "bytes, once unpacked")
-        place += 8 + size
-
-
-def _variable(name: str, value: Any, depth: int) -> Iterator[tuple[str, np.ndarray]]:
-    """A struct gives its fields, and a cell array its blocks."""
-    limits.require(depth, limits.MAX_NESTING, "levels of nesting")
-    limits.check_size(value.shape)
-    if hasattr(value, "toarray"):
-        value.tocsc().check_format()
-        yield name, value.toarray()
-    elif value.dtype.names and value.size == 1:
-        for field in value.dtype.names:
-            yield from _variable(field, value[field].item(), depth + 1)
-    elif value.dtype == object and min(value.shape) == 1:
-        limits.check_size([sum(np.prod(cell.shape, dtype=object) for cell in value.flat)])
-        cells = [_numeric(a, name) for c in value.flat for _, a in _variable(name, c, depth + 1)]
-        if len({cell.shape for cell in cells}) > 1:
-            raise ModelError(f"The matrices in the cell array {name!r:.40} differ in size.")
-        yield name, np.array(cells)
-    else:
-        yield name, _blocks_first(_numeric(value, name)) if value.ndim == 3 else value
-
-
-def _blocks_first(array: np.ndarray) -> np.ndarray:
-    """MATLAB stacks blocks as A(:, :, k), but a file that SciPy wrote may have A[k]."""
-    readings = [a for a in (np.moveaxis(array, 2, 0), array) if a.shape[1] == a.shape[2]]
-    if len(readings) == 2:
-        sums = [reading.sum(axis=(0, 2)) for reading in readings]
-        readings = [
-            reading
-            for reading, total in zip(readings, sums, strict=True)
-            if np.allclose(total, 1) or np.allclose(total, 0, atol=1e-6 * np.abs(array).max())
-        ]
-    if len(readings) != 1:
-        raise ModelError(
-            f"An array of shape {array.shape} does not show along which axis its square blocks "
-            "lie. Save them as A0, A1, ..., or side by side."
-        )
-    return readings[0]

@@ -9,6 +9,7 @@ import numpy as np
 
 from mamlab.chains import QBD, Boundary, TreeChain
 from mamlab.chains.checks import as_matrix, one_of
+from mamlab.chains.level import LevelChain
 from mamlab.chains.tree import checked_string
 from mamlab.errors import ModelError
 from mamlab.files import limits
@@ -20,10 +21,11 @@ VERSION = 1
 
 _PRECISIONS = {name: float(np.finfo(name).eps) for name in ("float64", "float32", "float16")}
 _SIDES = ("down", "local", "up")
+_NOT_BRACKETS = bytes(code for code in range(128) if code not in b"[]{}")
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
-def dumps(chain: Chain) -> str:
+def dumps(chain: LevelChain | TreeChain) -> str:
     """Write a chain as JSON, from which `loads` gives it back to the last bit.
 
     Examples
@@ -46,8 +48,8 @@ def dumps(chain: Chain) -> str:
 def parse_json(text: str) -> Any:
     """Decode JSON, within the limit on nesting."""
     depth = 0
-    for bracket in re.finditer(r"[][{}]", _STRING.sub("", text)):
-        depth += 1 if bracket[0] in "[{" else -1
+    for bracket in _STRING.sub("", text).encode("ascii", "ignore").translate(None, _NOT_BRACKETS):
+        depth += 1 if bracket in b"[{" else -1
         limits.require(depth, limits.MAX_NESTING, "levels of nesting")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)

@@ -9,6 +9,7 @@ from mamlab.files.cells import is_number
 from mamlab.files.table import Row, Table
 
 _WORD = re.compile(r"[^0-9.,=+-]|.*?[^\W\d_]{2}")
+_TOTAL = re.compile(r"(?i)(row |column |grand )?(total|sum)s?:?")
 # What stands where a number was meant: taking it for a label would lose a row or a column.
 _FAILED = re.compile(
     r"(?i)[+-]?(nan|inf)|n/?a|<na>|none|null|true|false|#[^ ]+[!?]|#n/a|#{3,}"
@@ -143,12 +144,20 @@ def _counts(cells: list[str]) -> bool:
 
 def _table(head: list[Row], body: list[Row], spaced: bool) -> Table:
     """Take the labels off one matrix."""
-    name, body = _name(head), _trimmed(body)
-    header = head[-1].cells if head else []
+    name, header = _name(head), head[-1].cells if head else []
+    if sum(map(bool, header)) > 1:
+        # A column that has a label is kept, even if it is empty.
+        (_, header), *body = _trimmed([head[-1], *body])
+    else:
+        body = _trimmed(body)
     if len(body) > 1 and _is_numbered_header(body):
         header, body = body[0].cells, body[1:]
     while header and not header[-1]:
         header = header[:-1]
+    if len(body) > 1 and _TOTAL.fullmatch(body[-1].cells[0]):
+        body = body[:-1]
+    if len(header) > 2 and _TOTAL.fullmatch(header[-1]) and len(body[0].cells) >= len(header):
+        header, body = header[:-1], [Row(line, cells[:-1] or [""]) for line, cells in body]
     labels = [row.cells[0] for row in body]
     if _has_row_labels(header, labels, len(body[0].cells)):
         body = [Row(line, cells[1:]) for line, cells in body]

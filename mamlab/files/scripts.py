@@ -18,12 +18,19 @@ _START = re.compile(
 )
 _SCALAR = re.compile(r"(?m)^[ \t]*+(\w++)[ \t]*+(?:=|<-)[ \t]*+[-+.0-9]")
 _COMMENT = re.compile(r"(?ms:^[ \t]*+%\{.*?(?:^[ \t]*+%\}|\Z))|(?<![0-9.])%.*|#.*")
+_BARE_ROW = re.compile(r"[-+./0-9eE]++(?:,?[ \t]++(?![0-9]{3}|/)[-+./0-9eE]++)++")
 _VECTOR = r"c\([^()]*+\)"
 
 
 def is_code(text: str) -> bool:
     """Whether some line opens a matrix, or gives a block a single number."""
     return bool(_START.search(text)) or any(block_key(m[1]) for m in _SCALAR.finditer(text))
+
+
+def is_bare_matlab(text: str) -> bool:
+    """Whether the text is like "1 2; 3 4". In "1 250; 2 500" the spaces may mark thousands."""
+    rows = (row for row in re.split("[;\n]", text) if row.strip())
+    return ";" in text and all(_BARE_ROW.fullmatch(row.strip()) for row in rows)
 
 
 def code_tables(text: str) -> list[Table]:

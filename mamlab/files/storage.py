@@ -7,7 +7,9 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from mamlab.chains import TreeChain
 from mamlab.chains.checks import as_matrix, one_of
+from mamlab.chains.level import LevelChain
 from mamlab.errors import ModelError
 from mamlab.files import limits
 from mamlab.files.assembly import Named, assemble
@@ -109,7 +111,7 @@ def matrix_from(data: bytes | str, name: str = "") -> Array:
     return as_matrix(contents[0][1], contents[0][0] or "matrix")[0]
 
 
-def save(chain: Chain, path: FilePath) -> None:
+def save(chain: LevelChain | TreeChain, path: FilePath) -> None:
     """Write a chain as JSON. A file that is there already is replaced whole, or not at all.
 
     Raises
@@ -164,7 +166,7 @@ def _contents(data: bytes | str, name: str) -> Named | dict[str, Any]:
 
 def _decoded(data: bytes, name: str) -> str:
     marked = next((each for each, marks in _MARKS.items() if data.startswith(marks)), None)
-    if marked is None and b"\0" in data:
+    if marked is None and data.count(0) > len(data) // 8:
         marked = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(marked or "utf-8")

@@ -7,7 +7,7 @@ from mamlab.files import limits
 from mamlab.files.cells import PLAIN, parse_number
 from mamlab.files.delimited import delimited_tables, octave_tables
 from mamlab.files.latex import is_latex, latex_tables
-from mamlab.files.scripts import code_tables, is_code
+from mamlab.files.scripts import code_tables, is_bare_matlab, is_code
 from mamlab.files.table import Table
 from mamlab.numerics.arrays import Array
 
@@ -72,6 +72,8 @@ def _tables(text: str) -> list[Table]:
         text = re.sub("[\x85\u2028\u2029]", "\n", text.translate(PLAIN))
     text = re.sub(r"\r\r?\n|[\r\v\f]", "\n", text).rstrip("\x1a")
     limits.require(text.count("\n"), limits.MAX_LINES, "lines")
+    if "```" in text:
+        text = re.sub(r"(?m)^```.*", "", text)
     if text.startswith("%%MatrixMarket"):
         raise ModelError("Matrix Market files are not read. Save the matrix as .mat, npy or CSV.")
     if "\n# type: " in text:
@@ -81,6 +83,8 @@ def _tables(text: str) -> list[Table]:
     elif re.search(r"(?m)\[,1\]|^ *+\[1,\] ", text):
         # R prints [1,] and [,1] as labels, whose commas separate nothing.
         tables = delimited_tables(re.sub(r"\[,?([0-9]++),?\]", r"[\1]", text))
+    elif is_bare_matlab(text):
+        tables = code_tables(f"[{text}]")
     else:
         tables = code_tables(text) if is_code(text) else delimited_tables(text)
     limits.require(len(tables), limits.MAX_BLOCKS, "blocks")

@@ -240,7 +240,11 @@ class ChainEditor(Control):
             finally:
                 total = None if kind == "tree" else int(self._time == "discrete")
                 titles = drafts.titles(kind, len(self.blocks.blocks))
-                self.blocks.reconfigure(total, titles, forget=switching)
+                self.blocks.reconfigure(total, titles)
+                if switching or chain is not None:
+                    self.blocks.make_start(forget=switching)
+                for editor in self.floor:
+                    editor.make_start(forget=True)
                 update_followers()
                 self._chain, self._filling = chain, False
                 self._publish(message)

@@ -416,14 +416,18 @@ class BlocksEditor(Editor):
         if not sheet.same_as(self._sheet):
             self._commit(sheet)
 
-    def reconfigure(self, row_sum: int | None, labels: Mapping[str, str], *, forget: bool) -> None:
-        """Judge the entries afresh. With `forget`, they become the start, with nothing to undo."""
+    def reconfigure(self, row_sum: int | None, labels: Mapping[str, str]) -> None:
+        """Judge the entries afresh, under another row sum and other titles."""
         self._row_sum, self._titles = row_sum, labels
+        self._show(self._sheet)
+
+    def make_start(self, *, forget: bool = False) -> None:
+        """Let `reset` lead to the present entries. With `forget`, nothing is left to undo."""
+        self._first = self._sheet
         if forget:
-            self._first = self._sheet
             self._past.clear()
             self._future.clear()
-        self._show(self._sheet)
+            self.view = self._view()
 
     def extremes(self) -> list[Blocks]:
         return [self._filled(block, np.ones_like(self._first.numbers[0])) for block in (0, -1)]

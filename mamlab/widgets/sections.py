@@ -32,7 +32,7 @@ def sections(report: Mapping[str, Section]) -> Sections:
 
 
 def _card(section: Section) -> str:
-    parts = [f"<h3>{escape(section.title)}</h3>"]
+    parts = [f"<h2>{escape(section.title)}</h2>"]
     if section.reason:
         parts.append(f"<p><i>Does not apply.</i> {escape(section.reason)}</p>")
     if section.facts:

@@ -18,6 +18,9 @@ def lab(folder: Path, port: int | None, open_browser: bool) -> None:
         # In a container the only user is often root, and `mamlab serve` runs there too.
         "--ServerApp.allow_root=True",
         f"--LabApp.default_url=/lab/tree/{START_PAGE}",
+        # JupyterLab would otherwise ask other hosts for news and updates.
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         # Here a kernel holds a student's work, and has to outlive its tab.
         "--MappingKernelManager.cull_idle_timeout=0",
     ]

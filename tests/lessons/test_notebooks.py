@@ -1,6 +1,7 @@
 """Find every explorer and exercise in every notebook, and use it as a student would."""
 
 import ast
+import json
 import re
 from functools import cache
 from pathlib import Path
@@ -9,9 +10,11 @@ import nbformat
 import pytest
 
 from mamlab.widgets import CodeExercise, Exercise, Explorer, Prediction
+from mamlab.widgets.links import addressee, decode
 
 FOLDER = Path(__file__).parents[2] / "notebooks"
 NOTEBOOKS = sorted(path.name for path in FOLDER.glob("*.ipynb"))
+STORED_LINKS = json.loads(Path(__file__).with_name("links_version_1.json").read_text("ascii"))
 LESSONS = [name for name in NOTEBOOKS if re.match("0[1-6]", name)]
 
 
@@ -122,4 +125,15 @@ def test_every_explorer_has_its_own_name_and_its_link_leads_back(name):
         explorer.reset()
         explorer.open_link(link)
         assert (explorer.link(), explorer.warning) == (link, "")
+        explorer.reset()
+
+
+@pytest.mark.parametrize("name", STORED_LINKS)
+def test_links_of_version_1_still_open_whole(name):
+    explorers = {explorer.name: explorer for explorer in found(name, Explorer)}
+    for link in STORED_LINKS[name]:
+        explorer = explorers[addressee(link)]
+        explorer.open_link(link)
+        assert not explorer.warning
+        assert decode(link).items() <= decode(explorer.link()).items()
         explorer.reset()

@@ -4,6 +4,7 @@ from typing import Any
 
 import zmq
 from traitlets.config import Config
+from voila.exporter import IPythonRenderer, VoilaMarkdownRenderer
 
 from mamlab.app.kernels import end_if_abandoned
 from mamlab.app.page import prepare_page
@@ -25,6 +26,7 @@ def configure(config: Config) -> None:
     voila.resources = {"end_if_abandoned": end_if_abandoned}
     voila.page_config_hook = _use_bundled_mathjax
 
+    config.VoilaExporter.markdown_renderer_class = _Renderer
     config.VoilaExecutor.cell_error_instruction = (
         "The rest of this page could not be made. The server's terminal has the details."
     )
@@ -34,6 +36,11 @@ def configure(config: Config) -> None:
     config.MappingKernelManager.cull_interval = 30
     if zmq.has("curve"):
         config.MappingKernelManager.transport_encryption = "auto"
+
+
+class _Renderer(VoilaMarkdownRenderer):
+    # Voila's own looks each image up synchronously, which fails inside Jupyter Server.
+    image = IPythonRenderer.image
 
 
 def _use_bundled_mathjax(page_config: dict[str, Any], **_: Any) -> dict[str, Any]:

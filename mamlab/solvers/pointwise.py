@@ -16,6 +16,7 @@ from mamlab.solvers.solution import Progress
 
 # An array of values takes 8 bytes for each root and entry, and a step holds about twenty.
 _MOST_VALUES = 2**21
+_SHRINK, _SHRINKINGS = 0.9, 6
 
 
 def most_roots(phases: int) -> int:
@@ -26,10 +27,17 @@ def most_roots(phases: int) -> int:
 def cyclic_reduction(blocks: Array, progress: Progress[Array], tolerance: float, cap: int) -> Array:
     """The solution of ``X = A0 + A1 X + ...`` with the least spectral radius."""
     identity = np.eye(blocks.shape[1])
-    D, hat = blocks, blocks[1:]
+    D, hat, shifted = blocks, blocks[1:], bool(blocks.min() < 0)
     G = np.linalg.solve(identity - hat[0], blocks[0])
     while True:
-        D, hat = _step(D, hat, progress, cap)
+        for _ in range(_SHRINKINGS):
+            if (reduced := _step(D, hat, progress, cap, shifted)) or not shifted:
+                break
+            # A shift can put a pole inside the unit circle. A smaller one gives the same hat[0].
+            D, hat = D * _radii(len(D)) / _SHRINK, hat * _radii(len(hat))
+        if reduced is None:
+            raise progress.failure(f"needs more than max_roots = {cap} roots of unity")
+        D, hat = reduced
         times = np.linalg.inv(identity - hat[0])
         G, previous = times @ blocks[0], G
         change = norm(G - previous) / (norm(G) + TINY)
@@ -43,8 +51,14 @@ def cyclic_reduction(blocks: Array, progress: Progress[Array], tolerance: float,
             return G
 
 
-def _step(D: Array, hat: Array, progress: Progress[Array], cap: int) -> tuple[Array, Array]:
-    """One reduction, with as few roots as will interpolate it to rounding error."""
+def _radii(count: int) -> Array:
+    return _SHRINK ** np.arange(count)[:, None, None]
+
+
+def _step(
+    D: Array, hat: Array, progress: Progress[Array], cap: int, shifted: bool
+) -> tuple[Array, Array] | None:
+    """One reduction, with as few roots as will interpolate it to rounding error, if any will."""
     m, length = D.shape[1], (max(len(D), len(hat)) + 1) // 2
     parts = np.zeros((length, 4, m, m))
     for k, part in enumerate((D[0::2], hat[1::2], D[1::2], hat[0::2])):
@@ -76,8 +90,10 @@ def _step(D: Array, hat: Array, progress: Progress[Array], cap: int) -> tuple[Ar
             real[1, 0] = real[0, 1] = True
             ends = size - real[::-1].argmax(axis=0)
             return series[: ends[0], 0], series[: ends[1], 1]
+        if shifted and size >= 16 * length and miss > max(before / 2, 1e-3):
+            break
         size *= 2
-    raise progress.failure(f"needs more than max_roots = {cap} roots of unity")
+    return None
 
 
 def _reduce(parts: np.ndarray, z: np.ndarray) -> np.ndarray:

@@ -20,7 +20,9 @@ from mamlab.solvers.newton import correction
 Methods = dict[str, Callable[[], np.ndarray]]
 
 
-def blocks_at(load: float, m: int, count: int, density: float, thin: int | None = None) -> np.ndarray:
+def blocks_at(
+    load: float, m: int, count: int, density: float, thin: int | None = None
+) -> np.ndarray:
     """Blocks whose long jumps carry ``load`` times the traffic of A0. Block ``thin`` has rank 10."""
     random = np.random.default_rng(m + count)
     blocks = random.random((count, m, m)) * random.uniform(0.2, 1, (count, m, 1))
@@ -67,7 +69,11 @@ def timed(run: Callable[[], np.ndarray], repeats: int = 1) -> float:
 
 
 def race(
-    work: str, ours: Callable[[], np.ndarray], theirs: Methods, blocks: np.ndarray, target: float
+    work: str,
+    ours: Callable[[], np.ndarray],
+    theirs: Methods,
+    blocks: np.ndarray,
+    target: float | None,
 ) -> Row:
     exact = refined(blocks, ours(), work.startswith("R"))
     errors, times = {}, {}
@@ -92,7 +98,7 @@ def race(
         f"{ratio:.2f} times as fast: {1e3 * best['ours']:.3g} ms (error {error:.0e}) against "
         f"{1e3 * best[rival]:.3g} ms ({errors[rival]:.0e}) for {rival}"
     )
-    return Row(work, measured, f"{target:g} times", ratio >= target)
+    return Row(work, measured, *((f"{target:g} times", ratio >= target) if target else ()))
 
 
 def long_jumps(density: float, label: str) -> Iterator[Row]:
@@ -106,17 +112,27 @@ def long_jumps(density: float, label: str) -> Iterator[Row]:
     }
     theirs |= reductions | {"`mg1_cr` double": partial(smc.mg1_cr, wide_A, shift_type="dbl")}
     theirs["`mg1_ni`"] = partial(smc.mg1_ni, wide_A)
-    yield race(f"G, M/G/1, {label}", lambda: mam.solve_G(mam.MG1(A)).matrix, theirs, A, 10)
+
+    def ours() -> np.ndarray:
+        return mam.solve_G(mam.MG1(A)).matrix
+
+    yield race(f"G, M/G/1, {label}", ours, theirs, A, 10)
+    defaults = reductions | {"`mg1_fi`": partial(smc.mg1_fi, wide_A)}
+    yield race(f"G, M/G/1, {label}, against the peer's default modes", ours, defaults, A, None)
 
     def dual_reductions(letter: str) -> Methods:
         return {
             f"`gim1_r_dual` {letter} CR": partial(smc.gim1_r_dual, wide_B, letter, "CR"),
-            f"BuTools {letter}": lambda: butools.GM1FundamentalMatrix(list(map(np.matrix, B)), dual=letter),
+            f"BuTools {letter}": lambda: butools.GM1FundamentalMatrix(
+                list(map(np.matrix, B)), dual=letter
+            ),
         }
 
     theirs = dual_reductions("R") | dual_reductions("B")
     for letter, method in ("R", "FI"), ("B", "FI"), ("R", "NI"), ("B", "NI"):
-        theirs[f"`gim1_r_dual` {letter} {method}"] = partial(smc.gim1_r_dual, wide_B, letter, method)
+        theirs[f"`gim1_r_dual` {letter} {method}"] = partial(
+            smc.gim1_r_dual, wide_B, letter, method
+        )
     yield race(f"R, GI/M/1, {label}", lambda: mam.solve_R(mam.GIM1(B)).matrix, theirs, B, 5)
 
     def pointwise(dual: str) -> np.ndarray:
@@ -149,7 +165,9 @@ def qbd(m: int, density: float, label: str, target: float, thin: int | None = No
 
 def _races() -> Iterator[Row]:
     for density, label in (1.0, "dense"), (0.1, "sparse"):
-        yield from (qbd(m, density, label, target) for m, target in ((5, 1), (30, 1.5), (200, 1.25)))
+        yield from (
+            qbd(m, density, label, target) for m, target in ((5, 1), (30, 1.5), (200, 1.25))
+        )
         yield from (qbd(200, density, label, 3, thin) for thin in (2, 0))
     for density, label in (1.0, "dense"), (0.1, "sparse"):
         yield from long_jumps(density, f"41 {label} blocks of size 20")

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from mamlab.errors import ModelError
-from mamlab.numerics.arrays import EPS, Array
+from mamlab.numerics.arrays import EPS, Array, least
 
 Time = Literal["discrete", "continuous"]
 
@@ -39,6 +39,21 @@ def as_matrix(value: Any, name: str) -> tuple[Array, float]:
     matrix = raw.astype(float, order="C")
     refuse(~np.isfinite(matrix), matrix, name, "is not finite. Look for a 0/0 or an empty cell.")
     return matrix, max(EPS, float(np.finfo(raw.dtype).eps)) if raw.dtype.kind == "f" else EPS
+
+
+def as_blocks(given: Mapping[str, Any]) -> tuple[Array, float]:
+    """Copy square blocks of one size into an (N, m, m) array, and give their coarsest precision."""
+    values = list(given.values())
+    shape = getattr(values[0], "shape", ())
+    if len(shape) == 2 and shape[0] == shape[1] > 0:
+        # Plain arrays that are all in order need no second look, one by one.
+        alike = all(type(v) is np.ndarray and v.shape == shape and v.dtype == float for v in values)
+        if alike and np.isfinite(blocks := np.array(values, order="C")).all():
+            return blocks, EPS
+    read = {name: as_matrix(value, name) for name, value in given.items()}
+    named = {name: matrix for name, (matrix, _) in read.items()}
+    check_same_size(named)
+    return np.array(list(named.values())), max(precision for _, precision in read.values())
 
 
 def _ragged(rows: Any, name: str) -> ModelError:
@@ -96,7 +111,7 @@ def read_time(time: str | None, local: Array, row_sums: Array) -> Time:
     if time is not None:
         raise ModelError(f"time must be 'discrete' or 'continuous', not {time!r}.")
     diagonal = local.diagonal()
-    if diagonal.min() >= 0:
+    if least(diagonal) >= 0:
         return "discrete"
     # One stray minus sign among probabilities should be reported as that.
     looks_discrete = diagonal.max() > 0 or np.abs(row_sums - 1).max() < 1e-6
@@ -180,7 +195,7 @@ def whole_number(value: Any, name: str, least: int = 0) -> int:
 
 def positive_number(value: Any, name: str) -> float:
     """Refuse an argument that is not a finite positive number."""
-    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
+    if not isinstance(value, float | Real) or not 0 < float(value) < np.inf:
         raise ModelError(f"{name} must be a positive number, not {value!r}.")
     return float(value)
 

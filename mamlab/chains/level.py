@@ -14,7 +14,7 @@ from mamlab.chains.boundary import Boundary, block_name
 from mamlab.chains.checks import Time
 from mamlab.display import Displayed
 from mamlab.errors import ModelError
-from mamlab.numerics.arrays import EPS, Array, frozen
+from mamlab.numerics.arrays import EPS, Array, frozen, least, most, ones
 from mamlab.numerics.walk import Walk
 
 
@@ -55,20 +55,19 @@ class LevelChain(Displayed):
     def _build(self, given: Mapping[str, Any], time: str | None, boundary: Boundary | None) -> None:
         if boundary is not None and not isinstance(boundary, Boundary):
             raise ModelError("boundary must be a mamlab.Boundary(local=..., up=..., down=...).")
-        read = {name: checks.as_matrix(value, name) for name, value in given.items()}
-        named = {name: matrix for name, (matrix, _) in read.items()}
-        precision = max(each for _, each in read.values())
-        checks.check_same_size(named)
-        blocks = np.array(list(named.values()))
-        named = dict(zip(named, blocks, strict=True))
-        when = checks.read_time(time, blocks[1], blocks.sum(axis=(0, 2)))
-        if blocks.min() < 0:
-            for k, (name, block) in enumerate(named.items()):
-                checks.check_signs(block, name, when, precision, local=k == 1)
+        blocks, precision = checks.as_blocks(given)
+        sums = blocks.sum(axis=0).dot(ones(blocks.shape[1]))
+        when = checks.read_time(time, blocks[1], sums)
+        shortfall = np.zeros(len(sums))
+        if when == "continuous" or least(blocks) < 0 or most(np.abs(sums - 1)) > 32 * EPS:
+            named = dict(zip(given, blocks, strict=True))
+            for k in np.flatnonzero(blocks.min(axis=(1, 2)) < 0).tolist():
+                checks.check_signs(blocks[k], list(named)[k], when, precision, local=k == 1)
+            shortfall = checks.row_shortfall(named, when, precision)
         vars(self).update(
-            shortfall=frozen(checks.row_shortfall(named, when, precision)),
+            shortfall=frozen(shortfall),
             blocks=frozen(blocks),
-            names=tuple(named),
+            names=tuple(given),
             time=when,
             boundary=boundary,
             _boundary_leak=None,
@@ -88,10 +87,10 @@ class LevelChain(Displayed):
         """The number of phases, m."""
         return self.blocks.shape[1]
 
-    @property
+    @cached_property
     def stochastic(self) -> bool:
         """Whether the blocks lose no probability."""
-        return not self.shortfall.any()
+        return not np.count_nonzero(self.shortfall)
 
     @cached_property
     def walk(self) -> Walk:
@@ -99,18 +98,15 @@ class LevelChain(Displayed):
         used = len(self.blocks)
         while used > 3 and not self.blocks[used - 1].any():
             used -= 1
-        rates = np.zeros((max(3, used), self.phases, self.phases))
-        rates[:used] = self.blocks[:used]
-        np.fill_diagonal(rates[1], 0)
-        fastest = float(-self.blocks[1].diagonal().min())
-        clock = fastest if self.time == "continuous" and fastest > 0 else 1.0
-        stays = self.blocks[1].diagonal() + (clock if self.time == "continuous" else 0)
-        # The diagonal gives way so that rows balance exactly, unless that would cost a tiny one
-        # its digits.
-        rest = np.maximum(clock - rates.sum(axis=(0, 2)) - self.shortfall, 0)
-        tiny = (stays < 1e-3 * clock) & (np.abs(stays - rest) < 1e-12 * clock)
-        stays = np.where(tiny, stays, rest)
-        return Walk(frozen(rates), self.shortfall, clock, stays=stays)
+        rates = self.blocks[:used].copy()
+        if used < 3:
+            rates = np.concatenate([rates, np.zeros_like(rates[:1])])
+        rates[1].reshape(-1)[:: self.phases + 1] = 0
+        diagonal, clock = self.blocks[1].diagonal(), 1.0
+        if self.time == "continuous":
+            clock = float(-diagonal.min()) or 1.0
+            diagonal = diagonal + clock
+        return Walk(frozen(rates), self.shortfall, clock, diagonal=diagonal)
 
     @cached_property
     def floor(self) -> Floor:
@@ -174,6 +170,8 @@ class LevelChain(Displayed):
 
     def leak_note(self) -> str:
         """Say which row of the blocks loses probability, and how much. Empty if none does."""
+        if self.stochastic:
+            return ""
         return _leak_note(
             dict(zip(self.names, self.blocks, strict=True)), self.shortfall, self.time
         )

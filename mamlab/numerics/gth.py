@@ -8,7 +8,7 @@ Grassmann, Taksar and Heyman (1985), known as GTH.
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetri
 
-from mamlab.numerics.arrays import Array
+from mamlab.numerics.arrays import Array, least, most, ones
 from mamlab.numerics.graph import leading_to
 
 # Ordinary elimination loses about one rounding error for each jump made before the exit.
@@ -43,7 +43,8 @@ def sojourn(rates: Array, exits: Array) -> Array:
         if not exits[0] > 1e-300:
             raise np.linalg.LinAlgError("a state cannot exit")
         return 1.0 / exits[:, None]
-    inverse = _by_lapack(rates, exits)
+    # Beyond this size, products of blocks are quicker than LAPACK's inverse.
+    inverse = _by_lapack(rates, exits) if size <= 64 else None
     if inverse is not None:
         return inverse
     a, b = _split(size)
@@ -70,18 +71,16 @@ def _by_lapack(rates: Array, exits: Array) -> Array | None:
     """The same inverse at full speed, or None where cancellation may have spoilt it."""
     size = len(exits)
     matrix = np.negative(rates, order="C")
-    diagonal = matrix.reshape(-1)[:: size + 1]
-    diagonal[:] = 0.0
-    outflow = exits - matrix.sum(axis=1)
-    if (exits * _MOST_JUMPS < outflow).all():
-        return None
+    diagonal = matrix.ravel()[:: size + 1]
+    diagonal.fill(0.0)
+    outflow = exits - matrix.dot(ones(size))
     diagonal[:] = outflow
     # The transpose is dominant by columns, so no rows are swapped and every sign is kept.
     factors, pivots, singular = dgetrf(matrix.T, overwrite_a=True)
     if singular:
         return None
     inverse = dgetri(factors, pivots, lwork=64 * size, overwrite_lu=True)[0].T
-    if inverse.min() >= 0 and inverse.dot(outflow).max() <= _MOST_JUMPS:
+    if least(inverse) >= 0 and most(inverse.dot(outflow)) <= _MOST_JUMPS:
         return inverse
     return None
 

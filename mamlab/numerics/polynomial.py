@@ -19,21 +19,31 @@ def at_matrix(blocks: Array, X: Array) -> Array:
 
 
 def evaluator(blocks: Array) -> Callable[[Array], Array]:
-    """`at_matrix` for many X, in about 2 sqrt(N) calls (Paterson and Stockmeyer 1973)."""
+    """`at_matrix` for many X, in about sqrt(N) calls (Paterson and Stockmeyer 1973)."""
     count, m, _ = blocks.shape
     if count < 8:
         return partial(at_matrix, blocks)
-    run = isqrt(count)
-    padded = np.concatenate([blocks, np.zeros((-count % run, m, m))])
+    run = 1 << (isqrt(count) - 1).bit_length()
+    padded = np.zeros((count + -count % run, m, m))
+    padded[:count] = blocks
     runs = padded.reshape(-1, run, m, m).transpose(0, 2, 1, 3).reshape(-1, run * m)
-    powers = np.empty((run + 1, m, m))
-    powers[0] = np.eye(m)
+    powers = np.empty(((run + 1) * m, m))
+    powers[:m] = np.eye(m)
+    # Each product doubles the number of powers: X, ..., X^k times X^k.
+    doublings = [
+        (
+            powers[m : (k + 1) * m],
+            powers[k * m : (k + 1) * m],
+            powers[(k + 1) * m : (2 * k + 1) * m],
+        )
+        for k in 2 ** np.arange(run.bit_length() - 1)
+    ]
 
     def evaluate(X: Array) -> Array:
-        powers[1] = X
-        for k in range(1, run):
-            powers[k].dot(X, out=powers[k + 1])
-        return at_matrix(runs.dot(powers[:run].reshape(-1, m)).reshape(-1, m, m), powers[run])
+        powers[m : 2 * m] = X
+        for known, highest, out in doublings:
+            known.dot(highest, out)
+        return at_matrix(runs.dot(powers[:-m]).reshape(-1, m, m), powers[-m:])
 
     return evaluate
 

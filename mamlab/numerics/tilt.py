@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg.lapack import dgesv
 
 from mamlab.errors import ConvergenceError
 from mamlab.numerics.arrays import EPS, Array
@@ -19,7 +20,10 @@ from mamlab.numerics.walk import Walk
 
 @dataclass(frozen=True, eq=False)
 class Tilt:
-    """A walk tilted by ``z = exp(log_z)``, with the Perron root and vectors of ``Q(z) / z``."""
+    """A walk tilted by ``z = exp(log_z)``, with the Perron root and vectors of ``Q(z) / z``.
+
+    A growth no larger than ``noise`` could be rounding error.
+    """
 
     log_z: float
     growth: float
@@ -27,6 +31,7 @@ class Tilt:
     right: Array
     left: Array
     walk: Walk
+    noise: float = 0.0
 
     @property
     def z(self) -> float:
@@ -46,8 +51,11 @@ def tilt(walk: Walk, log_z: float, guess: Array | None = None) -> Tilt:
         # near z = 1 the growth would drown in the rounding of exp() - 1.
         row_sums = weighted.sum(axis=(0, 2)) + walk.idling
         direct = row_sums.max() < walk.clock / 16
+        sizes = row_sums
         if not direct:
-            row_sums = (walk.rates * np.expm1(exponents)).sum(axis=(0, 2)) - walk.leak
+            terms = walk.rates * np.expm1(exponents)
+            row_sums = terms.sum(axis=(0, 2)) - walk.leak
+            sizes = np.abs(terms).sum(axis=(0, 2)) + np.abs(walk.leak)
         factors = perron_vector(weighted.sum(axis=0), row_sums)
         right = right * factors
         right /= right.max()
@@ -63,7 +71,9 @@ def tilt(walk: Walk, log_z: float, guess: Array | None = None) -> Tilt:
     slope = float(walk.jumps @ rates.sum(axis=2) @ law)
     left = law / right
     tilted = Walk(rates, np.zeros(len(law)), clock, stays=walk.idling)
-    return Tilt(log_z, growth, slope, right, left / left.sum(), tilted)
+    return Tilt(
+        log_z, growth, slope, right, left / left.sum(), tilted, 2 * EPS * float(law @ sizes)
+    )
 
 
 def tangent(walk: Walk) -> Tilt:
@@ -103,11 +113,55 @@ def _zero_of_growth(walk: Walk, value: Callable[[Tilt], float], direction: float
     """Search with all phases at one speed, or the fast ones' rounding would swamp the slow."""
     speeds = walk.outflow
     even = Walk(walk.jump_chain, walk.leak / speeds, 1.0)
-    found = _root(even, value, tilt(even, 0.0), direction)
+    found = _by_newton(even, direction) or _root(even, value, tilt(even, 0.0), direction)
     tilted = Walk(found.walk.rates * speeds[:, None], found.walk.leak, walk.clock)
     left = found.left / speeds
     slope = found.slope * float(found.left @ found.right / (left @ found.right))
     return Tilt(found.log_z, 0.0, slope, found.right, left / left.sum(), tilted)
+
+
+def _by_newton(walk: Walk, direction: float) -> Tilt | None:
+    """The zero of the growth at which it rises in ``direction``, if Newton's method finds it.
+
+    The steps move log z and the right vector together, which needs no Perron vector on the way.
+    """
+    m, jumps, switches = len(walk.leak), walk.jumps, walk.switches
+    flat, traffic = walk.rates.reshape(len(jumps), -1), walk.row_sums @ walk.phase_laws[0]
+    leaving = switches.sum(axis=1) + walk.leak
+    # Averaged over the phases the growth is a convex function, and its zero is a good start.
+    s, leak = direction * min(0.5, 2 / len(jumps)), walk.leak @ walk.phase_laws[0]
+    with np.errstate(all="ignore"):
+        for _ in range(30):
+            extra = np.expm1(s * jumps)
+            slope = traffic @ (jumps * (extra + 1))
+            step = (traffic @ extra - leak) / slope if slope * direction > 0 else -s
+            s -= np.clip(step, -1, 1)
+            if not abs(step) > 0.01 * abs(s):
+                break
+        # The vector is 1 + bend, so that a z near 1 loses nothing to cancellation.
+        bend, system, small = np.zeros(m), np.zeros((m + 1, m + 1)), False
+        system[m, :m] = 1
+        for _ in range(12):
+            extra = np.expm1(s * jumps)
+            added, derivative = (np.array([extra, jumps * (extra + 1)]) @ flat).reshape(2, m, m)
+            system[:m, :m] = added + switches - np.diag(leaving)
+            system[:m, m] = derivative @ (1 + bend)
+            miss = system[:m, :m] @ bend + added.sum(axis=1) - walk.leak
+            steps = dgesv(system, np.append(miss, 0))[2]
+            bend, s = bend - steps[:m], s - steps[m]
+            if small := np.abs(steps).max() <= 1e-9 * abs(s):
+                break
+    if not (small and bend.min() > -0.99 and abs(s) * len(jumps) < 300):
+        return None
+    right = (1 + bend) / (1 + bend.max())
+    for _ in range(3):
+        found = tilt(walk, s, right)
+        if not found.slope * direction > 0:
+            break
+        if abs(found.growth) <= found.noise:
+            return found
+        s, right = s - found.growth / found.slope, found.right
+    return None
 
 
 def _root(walk: Walk, value: Callable[[Tilt], float], start: Tilt, direction: float) -> Tilt:

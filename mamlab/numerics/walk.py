@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mamlab.numerics.arrays import EPS, Array, Indices
+from mamlab.numerics.arrays import EPS, TINY, Array, Indices, most, ones
 from mamlab.numerics.graph import closed_classes, has_gaining_cycle
 from mamlab.numerics.gth import class_vector
 
@@ -31,6 +31,8 @@ class Walk:
         Whether the drift is zero by construction, whatever rounding makes of it.
     stays : (m,) array, optional
         ``clock - outflow``, where it is known to more digits than that difference would have.
+    diagonal : (m,) array, optional
+        The same as a user gave it, which may be a little off.
     """
 
     rates: Array
@@ -38,6 +40,7 @@ class Walk:
     clock: float
     balanced: bool = False
     stays: Array | None = None
+    diagonal: Array | None = None
 
     @cached_property
     def jumps(self) -> Indices:
@@ -47,7 +50,8 @@ class Walk:
     @cached_property
     def row_sums(self) -> Array:
         """Entry (k, i) is the total rate of block k in phase i."""
-        return self.rates.sum(axis=2)
+        m = len(self.leak)
+        return self.rates.reshape(-1, m).dot(ones(m)).reshape(-1, m)
 
     @cached_property
     def switches(self) -> Array:
@@ -62,7 +66,14 @@ class Walk:
     @cached_property
     def idling(self) -> Array:
         """The rate of the clock's ticks at which nothing moves."""
-        return np.maximum(self.clock - self.outflow, 0) if self.stays is None else self.stays
+        if self.stays is not None:
+            return self.stays
+        rest, given = np.maximum(self.clock - self.outflow, 0), self.diagonal
+        if given is None:
+            return rest
+        # A diagonal gives way so that rows balance exactly, unless it is tiny and needs its digits.
+        tiny = (given < 1e-3 * self.clock) & (np.abs(given - rest) < 1e-12 * self.clock)
+        return np.where(tiny, given, rest)
 
     @cached_property
     def steps(self) -> Array:
@@ -105,10 +116,30 @@ class Walk:
         noise = 4 * EPS * np.sqrt(len(self.leak) + len(self.rates)) * traffic
         return np.where(np.abs(self.raw_drifts) <= noise, 0.0, self.raw_drifts)
 
+    @cached_property
+    def leaks(self) -> bool:
+        """Whether mass is lost or created anywhere."""
+        return bool(np.count_nonzero(self.leak))
+
     @property
+    def creates_mass(self) -> bool:
+        """Whether some leak is negative."""
+        return self.leaks and bool(self.leak.min() < 0)
+
+    @cached_property
     def sure_to_fall(self) -> bool:
         """Whether nothing leaks, and each class drifts downward or wanders freely."""
-        return not self.leak.any() and all(
+        if self.leaks:
+            return False
+        # If the mean jump a few steps from now is downward from every phase, so is every drift.
+        outflow = self.outflow + TINY
+        ahead = self.jumps.dot(self.row_sums) / outflow
+        for _ in range(3):
+            for _ in range(3):
+                ahead = self.switches.dot(ahead) / outflow
+            if most(ahead) < -1e-12 * len(self.rates):
+                return True
+        return all(
             drift < 0 or (drift == 0 and self.unbounded(-1, members))
             for members, drift in zip(self.classes, self.drifts, strict=True)
         )
@@ -126,7 +157,9 @@ class Walk:
 
     def mirrored(self) -> Walk:
         """A walk of three blocks, upside down."""
-        return replace(self, rates=self.rates[::-1])
+        return Walk(
+            self.rates[::-1], self.leak, self.clock, self.balanced, self.stays, self.diagonal
+        )
 
     def reversed(self) -> Walk:
         """An irreducible walk with no leak, with the order of its phases reversed in time."""

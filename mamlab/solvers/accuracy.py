@@ -4,9 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mamlab.numerics.arrays import EPS, TINY, Array
+from mamlab.numerics.arrays import EPS, TINY, Array, most
 from mamlab.numerics.polynomial import tails_at_matrix
+from mamlab.numerics.walk import Walk
 from mamlab.solvers.newton import correction
+
+
+#: A rigorous bound is some way above the true error, so it may pass the tolerance by this factor.
+SLACK = 80
 
 
 def amplification(feedback: Array) -> Array:
@@ -17,6 +22,24 @@ def amplification(feedback: Array) -> Array:
     except np.linalg.LinAlgError:
         return np.full(m, np.inf)
     return sums if sums.min() > 0 else np.full(m, np.inf)
+
+
+def stochastic_amplification(walk: Walk, times: Array, G: Array) -> float:
+    """A bound on the error in the stochastic ``G = times A0``, over the change in one U-based step.
+
+    An error has rows that sum to zero, and each factor G shrinks it by Doeblin's coefficient.
+    """
+    doeblin = max(1 - np.minimum.reduce(G).sum(), 0.0)
+    shrink = doeblin ** np.arange(1, len(walk.rates) - 1)
+    echo = times.dot(shrink.cumsum().dot(walk.row_sums[2:]))
+    if most(echo) < 0.9:
+        return 1 / (1 - most(echo))
+    climbs = shrink.dot(tails_at_matrix(walk.rates[2:], G).reshape(len(shrink), -1)).reshape(
+        G.shape
+    )
+    if (again := most(times.dot(climbs.dot(echo)))) < 0.9:
+        return (1 + most(echo)) / (1 - again)
+    return most(amplification(times @ climbs))
 
 
 def forward_error(

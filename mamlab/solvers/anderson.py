@@ -7,11 +7,11 @@ nonnegative is the minimal one, whatever path the acceleration took to it.
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from mamlab.numerics.arrays import EPS, TINY, Array
+from mamlab.numerics.arrays import EPS, TINY, Array, least, most, ones
 from mamlab.numerics.gth import sojourn
-from mamlab.numerics.polynomial import evaluator, tails_at_matrix
+from mamlab.numerics.polynomial import evaluator
 from mamlab.numerics.walk import Walk
-from mamlab.solvers.accuracy import amplification
+from mamlab.solvers.accuracy import SLACK, stochastic_amplification
 from mamlab.solvers.solution import Progress
 
 _MEMORY = 10
@@ -21,35 +21,43 @@ def accelerated(walk: Walk, progress: Progress[Array], tolerance: float) -> Arra
     """G of a walk that is sure to fall. It stops on the relative change in every entry."""
     m, down, exits = len(walk.leak), walk.rates[0], walk.row_sums[0]
     returns = evaluator(walk.rates[1:])
-    X = np.tile(down.sum(axis=0) / exits.sum(), (m, 1))
-    images, misses = np.zeros((_MEMORY, m * m)), np.zeros((_MEMORY, m * m))
-    last: tuple[Array, Array] | None = None
+    X = np.empty((m, m))
+    X[:] = ones(m).dot(down) / exits.sum()
+    mixer, best, factor = _Mixer(m * m), np.inf, 0.0
     while True:
         times = sojourn(returns(X), exits)
         G = times.dot(down)
-        image = G.reshape(-1)
-        miss = image - X.reshape(-1)
-        change = (np.abs(miss) / (image + TINY)).max()
-        stalled = change < 10 * tolerance and change >= min(progress.history, default=np.inf)
-        if progress.step(min(change, 1.0), change <= tolerance or stalled, G.copy):
-            break
-        if last is not None:
-            step = len(progress.history) - 2
-            slot, known = step % _MEMORY, min(step + 1, _MEMORY)
-            difference = miss - last[1]
-            length = np.sqrt(difference.dot(difference)) + 1e-150
-            misses[slot], images[slot] = difference / length, (image - last[0]) / length
-            gram = misses[:known].dot(misses[:known].T)
-            gram.reshape(-1)[:: known + 1] += 1e-12
-            weights = dposv(gram, misses[:known].dot(miss))[1]
-            mixed = (image - weights.dot(images[:known])).reshape(m, m)
-        X = mixed if last is not None and mixed.min() >= 0 else G
-        last = image, miss
+        miss = G - X
+        change = most(np.abs(miss) / (G + TINY))
+        done, stalled = False, best <= change < 10 * tolerance or change <= 2 * EPS
+        if change <= tolerance or stalled:
+            factor = factor or stochastic_amplification(walk, times, G)
+            done = factor * max(change, EPS) <= SLACK * tolerance
+            if not done and (stalled or factor * EPS > SLACK * tolerance):
+                raise progress.failure(f"can only vouch for an error below {factor * EPS:.0e}")
+        if progress.step(min(change, 1.0), done, G.copy):
+            return G
+        X, best = mixer.mix(G.ravel(), miss.ravel()).reshape(m, m), min(best, change)
 
-    climbs = times @ tails_at_matrix(walk.rates[2:], G)
-    # An error has rows that sum to zero, and each factor G shrinks it by Doeblin's coefficient.
-    shrink = max(1 - G.min(axis=0).sum(), 0.0) ** np.arange(1, len(climbs) + 1)
-    error = amplification(np.tensordot(shrink, climbs, axes=1)).max() * max(change, EPS)
-    if error > 30 * tolerance:
-        raise progress.failure(f"can only vouch for an error below {error:.0e}")
-    return G
+
+class _Mixer:
+    """Combines the last few images with the weights that would best cancel their misses."""
+
+    def __init__(self, size: int) -> None:
+        self._images, self._misses = np.empty((2, _MEMORY, size))
+        self._gram = np.empty((_MEMORY, _MEMORY))
+        self._steps = 0
+
+    def mix(self, image: Array, miss: Array) -> Array:
+        """The next point, which is the plain image if the mixture has a negative entry."""
+        slot, known = self._steps % _MEMORY, min(self._steps + 1, _MEMORY)
+        self._steps += 1
+        self._images[slot], self._misses[slot] = image, miss
+        products = self._misses[:known].dot(miss)
+        products[slot] *= 1 + 1e-12
+        self._gram[slot, :known] = self._gram[:known, slot] = products
+        _, weights, failed = dposv(self._gram[:known, :known], ones(known))
+        if failed:
+            return image
+        mixed = (weights / weights.dot(ones(known))).dot(self._images[:known])
+        return mixed if least(mixed) >= 0 else image

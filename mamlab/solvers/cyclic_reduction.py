@@ -9,13 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mamlab.numerics.arrays import EPS, TINY, Array
+from mamlab.numerics.arrays import TINY, Array, least, most, ones
 from mamlab.numerics.gth import sojourn, trapped
 from mamlab.numerics.walk import Walk
 from mamlab.solvers.solution import Progress
 
 # A probability that cannot matter, even beside rates that are 1e14 apart.
 NEGLIGIBLE = 1e-30
+# The relative error allowed in each rate, when the open excursions are closed off.
+_CLOSED = 4e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,52 +52,48 @@ def descend(walk: Walk, progress: Progress[Descent], *, complete: bool = True) -
     as they have forgotten their first phase. When the walk is sure to fall, that converges as fast
     as shifting the root z = 1 (He, Meini and Rhee 2001), and it needs no subtraction.
     """
-    m = len(walk.leak)
     down, local, up = walk.rates
-    fall, rise = walk.row_sums[0], walk.row_sums[2]
-    leak, first_leak, first_local = walk.leak, walk.leak, local
-    leaky = bool(leak.any())
+    fall, _, rise = walk.row_sums
+    one, exits = ones(len(fall)), fall
+    leak, first_leak, first_local, leaky = walk.leak, walk.leak, local, walk.leaks
     complete = complete and walk.sure_to_fall
     scale = 1 / (rise + TINY)
-    moves = np.concatenate([down, up])
 
     def finish() -> Descent:
-        exits = walk.row_sums[0] + first_leak
-        return Descent(*sojourn_or_stuck(*(closed or (first_local, exits + rise))))
+        if landing is not None:
+            return Descent(*sojourn_or_stuck(first_local + rise[:, None] * landing, exits))
+        return Descent(*sojourn_or_stuck(first_local, exits + first_leak + rise))
 
     while True:
-        times, stuck = sojourn_or_stuck(local, fall + rise + leak)
+        times, stuck = sojourn_or_stuck(local, fall + rise + leak if leaky else fall + rise)
         if stuck is not None:
             leak, leaky, complete = leak + stuck, True, False
-        ends = times @ np.concatenate([moves[:m], moves[m:]], axis=1)
-        pairs = moves @ ends
         if leaky:
-            lost = moves @ (times @ leak)
-            leak, first_leak = leak + lost[:m] + lost[m:], first_leak + lost[m:]
-        returns = pairs[m:, :m]
+            lost = times.dot(leak)
+            leak, first_leak = leak + down.dot(lost) + up.dot(lost), first_leak + up.dot(lost)
+        descents, above = times.dot(down), down
+        returns, down = up.dot(descents), down.dot(descents)
         first_local = first_local + returns
-        local = local + returns + pairs[:m, m:]
-        moves = np.concatenate([pairs[:m, :m], pairs[m:, m:]])
-        totals = moves.sum(axis=1)
-        fall, rise = totals[:m], totals[m:]
-
         # `rise` is the rate of the excursions that are still open.
-        falls = ends[:, :m].sum(axis=1)
-        gap = (rise * scale).max() * min(1.0, 2 * falls.max())
+        falls, fall, rise = times.dot(fall), down.dot(one), up.dot(times.dot(rise))
+        gap = most(rise * scale) * min(1.0, 2 * most(falls))
         done = gap <= NEGLIGIBLE
-        closed = None
+        landing = None
         if complete and not done:
-            landing, doubt = _landing(ends[:, :m], falls)
-            filled = first_local + np.outer(rise, landing)
-            unsure = np.outer(rise, doubt)
-            gap = (unsure / (filled + unsure + TINY)).max()
-            done = gap <= 8 * EPS
-            closed = filled, walk.row_sums[0]
-        elif not done and 2 ** len(progress.history) > m:
+            landing, doubt = _landing(down, fall)
+            gap *= most(doubt)
+            if gap <= 1e-12:
+                unsure = rise[:, None] * doubt
+                gap = most(unsure / (first_local + rise[:, None] * landing + unsure + TINY))
+                done = gap <= _CLOSED
+        elif not done and 2 ** len(progress.history) > len(one):
             # Some phases escape upward and others fall, so neither factor of the gap is small.
-            done = (returns.sum(axis=1) * scale).max() <= NEGLIGIBLE**1.5
+            done = most(returns.dot(one) * scale) <= NEGLIGIBLE**1.5
         if progress.step(gap, done, finish):
             return finish()
+        climbs = times.dot(up)
+        local, up = local + returns + above.dot(climbs), up.dot(climbs)
+        rise = up.dot(one)
 
 
 def _landing(down: Array, totals: Array) -> tuple[Array, Array]:
@@ -103,7 +101,7 @@ def _landing(down: Array, totals: Array) -> tuple[Array, Array]:
 
     The true law is a mixture of the rows of ``down``, each divided by its total.
     """
-    if not totals.all():
+    if not least(totals) > 0:
         down, totals = down[totals > 0], totals[totals > 0]
     laws = down / totals[:, None]
-    return laws[0], laws.max(axis=0) - laws.min(axis=0)
+    return laws[0], np.maximum.reduce(laws) - np.minimum.reduce(laws)

@@ -96,7 +96,7 @@ def require(walk: Walk, what: str, *, second: bool, more: str = "") -> None:
 def best_dual(frame: Frame) -> str:
     """The choice of Section 4: make the chain that cyclic reduction sees a recurrent one."""
     walk = frame.walk
-    if obstacle(walk, second=False):
+    if (walk.sure_to_fall and not frame.want_R) or obstacle(walk, second=False):
         return "none"
     if walk.drifts[0] > 0 and not obstacle(walk, second=True):
         return "bright" if frame.want_R else "combined"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mamlab.errors import ModelError
-from mamlab.numerics.arrays import EPS, Array
+from mamlab.numerics.arrays import EPS, Array, ones
 from mamlab.numerics.tilt import Tilt, lowest_root, tangent
 from mamlab.numerics.walk import Walk
 
@@ -26,7 +26,7 @@ class Frame:
     walk: Walk
     want_R: bool = False
     z: float = 1.0
-    scale: Array = field(default_factory=lambda: np.ones(1))
+    scale: Array = field(default_factory=lambda: ones(1))
     transposed: bool = False
 
     @property
@@ -36,7 +36,9 @@ class Frame:
 
     def back(self, X: Array) -> Array:
         """From the walk's matrix to the wanted one."""
-        return (X.T if self.transposed else X) * (self.z * self.scale[:, None] / self.scale)
+        X = X.T if self.transposed else X
+        unscaled = self.z == 1 and len(self.scale) == 1
+        return X if unscaled else X * (self.z * self.scale[:, None] / self.scale)
 
     def back_from_G(self, G: Array) -> Array:
         """From the G of `blocks` to the wanted matrix."""
@@ -80,7 +82,7 @@ def radius(walk: Walk, least: Tilt) -> float:
 def discounted(walk: Walk, discount: float, want_R: bool = False) -> Frame:
     """Apply a discount. Above 1 it creates mass, which a tilt removes where one exists."""
     plain = walk.discounted(discount)
-    if plain.leak.min() >= 0 or not unbounded_both_ways(walk):
+    if not plain.creates_mass or not unbounded_both_ways(walk):
         return Frame(plain, want_R)
     least = tangent(walk)
     most = radius(walk, least)

@@ -21,7 +21,7 @@ _SHRINK, _SHRINKINGS = 0.9, 6
 
 def most_roots(phases: int) -> int:
     """The default cap on the size of an FFT, which holds a step to about 350 MB."""
-    return max(8, min(2**14, 2 ** int(np.log2(max(_MOST_VALUES / phases**2, 1)))))
+    return max(8, min(2**14, 2 ** ((_MOST_VALUES // phases**2).bit_length() - 1)))
 
 
 def cyclic_reduction(blocks: Array, progress: Progress[Array], tolerance: float, cap: int) -> Array:

@@ -8,7 +8,15 @@ import numpy as np
 
 from mamlab.errors import ConvergenceError, ModelError
 from mamlab.numerics.arrays import Array
-from mamlab.solvers import duals, functional, grouping, logarithmic_reduction, quadratic, shifts
+from mamlab.solvers import (
+    duals,
+    functional,
+    grouping,
+    logarithmic_reduction,
+    low_rank,
+    quadratic,
+    shifts,
+)
 from mamlab.solvers.accuracy import forward_error
 from mamlab.solvers.anderson import accelerated
 from mamlab.solvers.equation import Frame, falling
@@ -97,6 +105,8 @@ def choose(
     elif method in LINEAR:
         yield partial(_by_series, method=method, dual=dual or "none", shift=shift or "none")
     elif free and (three_blocks if method == "auto" else is_qbd and method != "newton"):
+        if method == "auto" and size >= low_rank.LEAST_PHASES:
+            yield _by_low_rank
         yield _by_grouping
     else:
         best = partial(
@@ -108,7 +118,7 @@ def choose(
         if method == "newton" or not free:
             yield best
             return
-        if frame.walk.leak.min() >= 0:
+        if not frame.walk.creates_mass:
             if method == "auto":
                 yield partial(_by_anderson, required=False)
             if method != "auto" or size > _SMALL:
@@ -120,7 +130,7 @@ def choose(
 
 
 def _by_anderson(request: Request, required: bool = True) -> Found:
-    frame = falling(request.frame) if request.frame.walk.leak.min() >= 0 else None
+    frame = falling(request.frame) if not request.frame.walk.creates_mass else None
     if frame is None:
         raise (ModelError if required else ConvergenceError)(
             "The method 'anderson' needs a stochastic G, or else phases that communicate and a "
@@ -129,6 +139,18 @@ def _by_anderson(request: Request, required: bool = True) -> Found:
     progress = request.progress("anderson", 200 if required else 60)
     G = accelerated(frame.walk, progress.through(frame.back), request.tolerance)
     return Found(frame.back(G), progress, duals.best_dual(request.plain))
+
+
+def _by_low_rank(request: Request) -> Found:
+    frame, progress = request.frame, request.progress("low-rank", 40)
+    walk = frame.walk.mirrored() if frame.want_R else frame.walk
+
+    def wanted(times: Array) -> Array:
+        return frame.back(walk.rates[2] @ times if frame.want_R else times @ walk.rates[0])
+
+    return Found(
+        wanted(low_rank.sojourn_times(walk, progress.through(wanted), request.tolerance)), progress
+    )
 
 
 def _by_grouping(request: Request, method: str = "cyclic-reduction") -> Found:
@@ -140,7 +162,7 @@ def _by_grouping(request: Request, method: str = "cyclic-reduction") -> Found:
             f"The method '{method}' would work on this chain as a QBD with {size} phases, and "
             f"the limit is {grouping.MOST_PHASES}. Use method='auto'."
         )
-    creates_mass = frame.walk.leak.min() < 0
+    creates_mass = frame.walk.creates_mass
     progress = request.progress("logarithmic-reduction" if creates_mass else method)
 
     def back(X: Array) -> Array:
@@ -168,14 +190,14 @@ def _by_series(
     frame, tolerance = request.plain, request.tolerance
     if (dual, shift) != ("none", "none"):
         frame = duals.through(frame, dual)
-    elif method == "newton" and request.frame.walk.leak.min() >= 0:
+    elif method == "newton" and not request.frame.walk.creates_mass:
         # Tilted to a stochastic walk, even an equation at its radius can be shifted.
-        tilted = falling(request.frame) if frame.walk.leak.any() else None
+        tilted = falling(request.frame) if frame.walk.leaks else None
         if tilted is not None:
             frame, shift = tilted, "one"
     walk = frame.walk
     # The functional iterations are defined on the uniformised blocks. Others may ignore the clock.
-    uniform = method in LINEAR or frame.want_R or walk.leak.any() or walk.outflow.min() <= 0
+    uniform = method in LINEAR or frame.want_R or walk.leaks or walk.outflow.min() <= 0
     blocks = frame.blocks if uniform else walk.jump_chain
     equation = shifts.shifted(
         blocks, walk, shift, np.ones_like(walk.leak) if uniform else walk.outflow

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import log2
 from typing import Generic, TypeVar
 
@@ -22,9 +23,6 @@ class Solution(Displayed):
     ----------
     matrix : array
         The minimal nonnegative solution.
-    residual : float
-        The largest absolute row sum of the difference between the two sides of the equation,
-        in discrete time.
     method : str
         The algorithm that ran.
     history : tuple of float
@@ -38,13 +36,18 @@ class Solution(Displayed):
     """
 
     matrix: Array
-    residual: float
+    _residual: Callable[[], float]
     method: str
     history: tuple[float, ...]
     roots: tuple[int, ...] = ()
     note: str = ""
     dual: str = "none"
     shift: str = "none"
+
+    @cached_property
+    def residual(self) -> float:
+        """The largest absolute row sum of the difference of the equation's sides, in discrete time."""
+        return self._residual()
 
     @property
     def iterations(self) -> int:

@@ -1,5 +1,6 @@
 """``solve_G`` and ``solve_R``."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from mamlab.chains import GIM1, MG1, QBD, LevelChain, TreeChain
 from mamlab.chains.checks import one_of, positive_number, whole_number
 from mamlab.chains.level import level_chain
 from mamlab.errors import ModelError
-from mamlab.numerics.arrays import frozen, norm
+from mamlab.numerics.arrays import Array, frozen, norm
 from mamlab.numerics.polynomial import at_matrix
 from mamlab.solvers import duals, routes, shifts, tree
 from mamlab.solvers.equation import Frame, discounted
@@ -151,7 +152,7 @@ def _solve(
             duals.require(plain.walk, what, second=value in needing_tau, more=cure.strip())
     request = routes.Request(
         plain,
-        discounted(walk, discount, want_R),
+        plain if discount == 1 else discounted(walk, discount, want_R),
         positive_number(tolerance, "tolerance"),
         _optional_count(max_iterations, "max_iterations"),
         _optional_count(max_roots, "max_roots") or most_roots(chain.phases),
@@ -161,16 +162,21 @@ def _solve(
         order = routes.choose(request, method, dual, shift, is_qbd=isinstance(chain, QBD))
         found = routes.follow(request, order)
     X, record = np.maximum(found.matrix, 0, order="C"), found.progress
-    image = at_matrix(plain.blocks, X.T).T if want_R else at_matrix(plain.blocks, X)
     return Solution(
         frozen(X),
-        norm(image - X),
+        partial(_residual, plain, X),
         record.name,
         tuple(record.history),
         tuple(record.roots),
         note,
         found.dual,
         found.shift,
+    )
+
+
+def _residual(frame: Frame, X: Array) -> float:
+    return norm(
+        (at_matrix(frame.blocks, X.T).T if frame.want_R else at_matrix(frame.blocks, X)) - X
     )
 
 

@@ -1,6 +1,7 @@
 """Two fixed points of a tree chain's mapping: the minimal one R, and the Y of He (2003)."""
 
 from collections.abc import Callable
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -40,7 +41,7 @@ def minimal_fixed_point(
                 tuple(progress.history),
             ) from error
     R = np.maximum(R, 0, order="C")
-    return Solution(frozen(R), norm(F(R) - R), progress.name, tuple(progress.history))
+    return Solution(frozen(R), partial(norm, F(R) - R), progress.name, tuple(progress.history))
 
 
 def _newton(chain: TreeChain, progress: Progress[Array], tolerance: float) -> Array:

@@ -59,7 +59,7 @@ def running(*command, env=None, cwd=None):
 
         def address():
             assert process.poll() is None, server.output()
-            return re.search(r"http://127\.0\.0\.1:[1-9]\d*(?=/)", server.output())
+            return re.search(r"http://127\.0\.0\.\d+:[1-9]\d*(?=/)", server.output())
 
         try:
             server.url = wait_until(address, "the server prints its address")[0]

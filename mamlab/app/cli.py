@@ -1,14 +1,18 @@
 """The ``mamlab`` command. Each subcommand imports its server late, so that help is instant."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
+from ipaddress import ip_address
 from pathlib import Path
 from typing import NoReturn
 
+from mamlab.app.access import MAX_PAGES, Access
 from mamlab.app.errors import CommandError
 from mamlab.app.paths import lessons_folder
+from mamlab.app.ports import LOOPBACK
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -51,6 +55,7 @@ def _parser() -> argparse.ArgumentParser:
         help="a folder of your own notebooks, to show in place of the lessons",
     )
     _add_server_options(serve, port=8866, default="8866")
+    _add_class_options(serve)
     serve.set_defaults(run=_serve)
 
     lab = commands.add_parser("lab", help="open your own copy of the lessons in JupyterLab")
@@ -88,6 +93,53 @@ def _add_server_options(parser: argparse.ArgumentParser, port: int | None, defau
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
 
 
+def _add_class_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("for a class")
+    group.add_argument(
+        "--ip",
+        metavar="ADDRESS",
+        type=_ip,
+        default=LOOPBACK,
+        help="the address to listen on, or 0.0.0.0 for all (default: this machine only)",
+    )
+    token = group.add_mutually_exclusive_group()
+    token.add_argument(
+        "--token",
+        metavar="TEXT",
+        type=_token,
+        help="what visitors must give (default: a random one, if other machines can connect)",
+    )
+    token.add_argument(
+        "--no-token", dest="token", action="store_const", const="", help="let anyone in"
+    )
+    group.add_argument(
+        "--max-pages",
+        metavar="N",
+        type=_count,
+        default=MAX_PAGES,
+        help="the most pages open at once, each with a kernel (default: %(default)s)",
+    )
+
+
+def _ip(text: str) -> str:
+    try:
+        return str(ip_address(text))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not an IP address") from None
+
+
+def _token(text: str) -> str:
+    if not re.fullmatch(r"[\w-]{8,}", text, re.ASCII):
+        raise argparse.ArgumentTypeError("a token is 8 or more letters, digits, - or _")
+    return text
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
+    return int(text)
+
+
 def _port(text: str) -> int:
     if not text.isdecimal() or int(text) > 65535:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to 65535")
@@ -113,7 +165,8 @@ def _folder_of_notebooks(text: str) -> Path:
 def _serve(arguments: argparse.Namespace) -> None:
     from mamlab.app.serve import serve
 
-    serve(arguments.folder, arguments.port, open_browser=not arguments.no_browser)
+    access = Access.chosen(arguments.ip, arguments.token, arguments.max_pages)
+    serve(arguments.folder, arguments.port, open_browser=not arguments.no_browser, access=access)
 
 
 def _lab(arguments: argparse.Namespace) -> None:

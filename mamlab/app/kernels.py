@@ -19,8 +19,14 @@ def begin_visit(request: JupyterHandler) -> None:
     _visit.set(request)
 
 
+def current_visit() -> JupyterHandler:
+    """The request whose page is being prepared."""
+    return _visit.get()
+
+
 async def end_if_abandoned(kernel_id: str) -> None:
     """End the kernel if its visitor has gone. The template calls this after the last cell."""
-    visit = _visit.get()
-    if visit.request.connection.stream.closed():  # type: ignore[union-attr]
+    visit = current_visit()
+    gone = visit.request.connection.stream.closed()  # type: ignore[union-attr]
+    if gone and kernel_id in visit.kernel_manager:
         await ensure_async(visit.kernel_manager.shutdown_kernel(kernel_id, now=True))

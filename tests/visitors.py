@@ -10,7 +10,7 @@ import requests
 import websocket
 
 V1 = "v1.kernel.websocket.jupyter.org"
-PATIENCE = 90
+PATIENCE = 150  # seconds, half of what a browser allows
 
 
 class Visitor:

@@ -28,14 +28,15 @@ dial = Dial()
 dial.on_msg(fail)
 dial
 """
-HELD = "import os, time\nwhile not os.path.exists('go'): time.sleep(0.02)"
+# A socket can open only between cells, so these dawdle until it has.
+HELD = ["import os, time\ntime.sleep(0 if os.path.exists('go') else 0.3)"] * 10
 
 
 @pytest.fixture(scope="module")
 def course(tmp_path_factory):
     folder = tmp_path_factory.mktemp("guards") / "course"
     write_notebook(folder / "lesson.ipynb", "# Lesson", LESSON)
-    write_notebook(folder / "held.ipynb", "# Held", HELD, f"1 / 0  # {SECRET}")
+    write_notebook(folder / "held.ipynb", "# Held", *HELD, f"1 / 0  # {SECRET}")
     write_notebook(folder / ".drafts" / "exam.ipynb", SECRET)
     write_notebook(folder.parent / "outside.ipynb", SECRET)
     for name in ["marks.csv", "answers.py", ".drafts/exam.png", "../outside.png"]:
@@ -117,9 +118,9 @@ def test_listening_while_the_page_is_made_shows_no_source(server, course):
     page = early.get("/voila/render/held.ipynb").iter_content(None, decode_unicode=True)
     while not early.note_kernel(html):
         html += next(page)
-    # The kernel is busy, so the server may hold the socket back until the first cell ends.
-    (course / "go").touch()
     early.connect()
+    early.ask("kernel_info_request", {})
+    (course / "go").touch()
     html += "".join(page)
     early.ask("kernel_info_request", {})
     assert "terminal has the details" in html
@@ -129,7 +130,6 @@ def test_listening_while_the_page_is_made_shows_no_source(server, course):
 
 def test_knowing_anothers_kernel_id_is_no_use(ada, server):
     other = student(server)
-    other.get("/login")
     other.http.cookies["_xsrf"] = "0123456789abcdef"
     other.kernel_id = ada.kernel_id
     route = f"/api/kernels/{ada.kernel_id}"

@@ -1,102 +1,189 @@
-"""Time from a key press on a slider to the new picture, for Explorer and for ``interact``.
-
-Both draw the same two panels, with labels and a legend, at the same size, on one Voila page in
-Chromium. Their moves alternate, so that a busy machine slows both alike.
-
-Run from the root of the checkout: ``python -m benchmarks.sliders``.
+"""Dashboards run under ``mamlab serve`` in Chromium. Each slider of each lesson is moved by key to
+as many as five new values, and timed until the new picture has loaded. Its median is set against
+that of a plain ``interact`` plot of two panels, moved between whiles in another tab. The one slider
+that waits for a button is left out. A first click is timed from navigation, with an empty browser
+cache, to the picture that answers the first slider, against a page with one plain slider and one
+plot; each figure is the median of three visits. Memory is the growth of the bilby lesson's kernel,
+from when all its pictures are on show, over 1,000 moves spread across its sliders.
 """
 
 import argparse
-import shutil
-import statistics
-import tempfile
-from pathlib import Path
+from collections.abc import Iterator
+from itertools import cycle, islice
+from statistics import median
 
-import nbformat
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Locator, Page
 
-from tests.servers import serving
+from benchmarks.dashboards import (
+    LESSONS,
+    OUR_PICTURE,
+    OUR_SLIDER,
+    PLAIN_PICTURE,
+    PLAIN_SLIDER,
+    Site,
+    press,
+    site,
+)
+from benchmarks.table import Row
 
-NOTEBOOK = """
-import matplotlib.pyplot as plt
-import numpy as np
-from ipywidgets import FloatSlider, interact
-from mamlab.plots.style import look
-from mamlab.widgets import Explorer, Slider
-
-def show(axes, rho):
-    levels = np.arange(60)
-    for ax, load in zip(axes, (rho, rho / 2)):
-        ax.plot((1 - load) * load**levels, label="theory")
-        ax.set(xlabel="level", ylabel="probability", ylim=(0, 1) if {still} else None)
-    axes[0].plot((1 - rho) * rho**levels, "o", label="simulation")
-    axes[0].legend()
-
-display(Explorer(show, dict(rho=Slider("load", 0.3, 0.01, 0.99, step=0.01)), panels=2))
-
-@interact(rho=FloatSlider(0.3, min=0.01, max=0.99, step=0.01))
-def plain(rho):
-    with look():
-        show(plt.subplots(1, 2, figsize=(8.1, 3.75), dpi=96 * {density})[1], rho)
-        plt.show()
-"""
-
-# Settles with the time from the next key press until a new image has loaded.
-STOPWATCH = """selector => {
-    window.lap = new Promise(resolve => {
-        let start;
-        addEventListener("keydown", () => (start = performance.now()), {capture: true, once: true});
-        document.addEventListener("load", function loaded(event) {
-            if (!start || !event.target.matches(selector)) return;
-            document.removeEventListener("load", loaded, true);
-            resolve(performance.now() - start);
-        }, true);
-    });
-}"""
-METHODS = [
-    (".mam-explorer input[type=range]", ".mam-figure[src]"),
-    (".noUi-handle", ".widget-interact img"),
-]
+MOVES, VISITS, PLAIN_MOVES = 5, 3, 7
+SLIDER_TARGET, CLICK_TARGET, GROWTH_TARGET = 0.25, 1.5, 20
+_REST = 60  # milliseconds between moves, in which the last one's messages end
 
 
-def measure(browser: Browser, url: str, density: int, moves: int) -> list[float]:
-    """Return the median milliseconds of each method."""
-    page = browser.new_page(viewport={"width": 1280, "height": 1100}, device_scale_factor=density)
-    page.goto(url)
-    for _, image in METHODS:
-        page.wait_for_selector(image, timeout=120_000)
-    laps: list[list[float]] = [[] for _ in METHODS]
-    for _ in range(moves):
-        for times, (slider, image) in zip(laps, METHODS, strict=True):
-            page.evaluate(STOPWATCH, image)
-            page.press(slider, "ArrowRight")
-            times.append(page.evaluate("window.lap"))
-            page.wait_for_timeout(100)
-    page.goto("about:blank")
-    page.close()
-    return [statistics.median(times) for times in laps]
+def drawn_sliders(page: Page) -> list[tuple[Locator, Locator]]:
+    """Bring every picture onto the screen. Give each slider that redraws one, and its explorer."""
+    page.wait_for_selector(OUR_SLIDER)
+    page.wait_for_load_state("networkidle")
+    found = []
+    for explorer in page.locator(".mam-explorer").all():
+        explorer.scroll_into_view_if_needed()
+        explorer.locator(f"{OUR_PICTURE}, .mam-waiting:visible").first.wait_for()
+        if explorer.locator(OUR_PICTURE).count():
+            found += [(each, explorer) for each in explorer.locator("input[type=range]").all()]
+    return found
+
+
+def keys(slider: Locator) -> list[str]:
+    """The key presses that take a slider, a stop at a time, to its further end."""
+    left, right = slider.evaluate(
+        "s => [s.value - s.min, s.max - s.value].map(way => Math.round(way / s.step))"
+    )
+    return ["ArrowLeft"] * left if left > right else ["ArrowRight"] * right
+
+
+def laps(slider: Locator, presses: list[str]) -> Iterator[float]:
+    """The milliseconds of each move that gives a new picture."""
+    for key in presses:
+        if lap := press(slider, key):
+            yield lap[1] - lap[0]
+        slider.page.wait_for_timeout(_REST)
+
+
+def reset(explorer: Locator) -> None:
+    explorer.get_by_role("button", name="Reset", exact=True).first.click()
+    explorer.page.wait_for_timeout(3 * _REST)
+
+
+def slider_ratios(site: Site, lessons: list[str]) -> Iterator[tuple[str, float, float]]:
+    """Each slider's name, its median milliseconds, and those of the plain plot beside it."""
+    with site.visit("two_panels") as other:
+        other.wait_for_selector(PLAIN_PICTURE)
+        plain, to_and_fro = other.locator(PLAIN_SLIDER), cycle(["ArrowRight", "ArrowLeft"])
+        for lesson in lessons:
+            ours, theirs = [], []
+            with site.visit(lesson) as page:
+                sliders = drawn_sliders(page)
+                for slider, explorer in sliders:
+                    slider.scroll_into_view_if_needed()
+                    place = explorer.evaluate(
+                        "e => 1 + [...document.querySelectorAll('.mam-explorer')].indexOf(e)"
+                    )
+                    name = f"{lesson[:2]}, picture {place}, “{slider.get_attribute('aria-label')}”"
+                    ours.append((name, median(laps(slider, keys(slider)[:MOVES]))))
+                    reset(explorer)
+                    theirs += laps(plain, list(islice(to_and_fro, PLAIN_MOVES // len(sliders) + 1)))
+            yield from ((name, time, median(theirs)) for name, time in ours)
+
+
+def first_click(site: Site, name: str) -> float:
+    """The milliseconds from navigation to the picture that answers a key on the first slider."""
+    ours = name in LESSONS
+    with site.visit(name) as page:
+        slider = page.locator(OUR_SLIDER if ours else PLAIN_SLIDER).first
+        slider.evaluate("slider => slider.scrollIntoView({block: 'center'})")
+        page.wait_for_selector(OUR_PICTURE if ours else PLAIN_PICTURE)
+        lap = press(slider, "ArrowLeft", patience=30_000)
+    if lap is None:
+        raise RuntimeError(f"{name} did not answer its first click.")
+    return lap[1]
+
+
+def growth(site: Site, lesson: str, moves: int = 1000) -> float:
+    """The megabytes by which a lesson's kernel grows as its sliders are moved."""
+    with site.visit(lesson) as page:
+        sliders = drawn_sliders(page)
+        kernel = max(site.server.kernels(), key=lambda process: process.create_time())
+        before, done = kernel.memory_info().rss, 0
+        for slider, explorer in cycle(sliders):
+            for key in keys(slider)[: min(60, moves - done)]:
+                done += 1
+                if not press(slider, key):  # the model is refused from here on
+                    break
+            if done == moves:
+                break
+            reset(explorer)
+        return (kernel.memory_info().rss - before) / 1e6
+
+
+def slider_rows(site: Site, lessons: list[str], slowest: int = 5) -> list[Row]:
+    timed = sorted(slider_ratios(site, lessons), key=lambda t: -t[1] / t[2])
+    ratios = [ours / theirs for _, ours, theirs in timed]
+    within, target = sum(r <= SLIDER_TARGET for r in ratios), f"at most {SLIDER_TARGET}"
+    summary = f"{within} of {len(timed)} within target; median {median(ratios):.2f}"
+    return [
+        Row("Slider to picture, over a plain plot's time", summary, target, within == len(timed)),
+        *(
+            Row(f"Slowest: lesson {name}", f"{r:.2f} ({ours:.0f} ms)", target, r <= SLIDER_TARGET)
+            for (name, ours, _), r in zip(timed[:slowest], ratios, strict=False)
+        ),
+    ]
+
+
+def click_rows(site: Site, lessons: list[str], visits: int = VISITS) -> list[Row]:
+    first_click(site, "one_plot")  # the server's own first page is slow
+    times: dict[str, list[float]] = {name: [] for name in ("one_plot", *lessons)}
+    for _ in range(visits):
+        for name in ("one_plot", *lessons[:4], "one_plot", *lessons[4:]):
+            times[name].append(first_click(site, name))
+    plain = median(times.pop("one_plot"))
+    return [
+        Row(
+            f"First click in {lesson}, over a plain page's time",
+            f"{(ratio := median(ours) / plain):.2f} ({median(ours) / 1000:.1f} s)",
+            f"at most {CLICK_TARGET}",
+            ratio <= CLICK_TARGET,
+        )
+        for lesson, ours in times.items()
+    ]
+
+
+def memory_rows(site: Site, lessons: list[str]) -> list[Row]:
+    return [
+        Row(
+            f"Growth of a kernel over 1,000 slider moves in {lesson}",
+            f"{(grown := growth(site, lesson)):.1f} MB",
+            f"under {GROWTH_TARGET} MB",
+            grown < GROWTH_TARGET,
+        )
+        for lesson in lessons
+    ]
+
+
+def rows() -> list[Row]:
+    """Measure the sliders, the first clicks and the memory."""
+    with site() as served:
+        return [
+            *slider_rows(served, LESSONS),
+            *click_rows(served, LESSONS),
+            *memory_rows(served, ["03_bilby_qsd"]),
+        ]
 
 
 def main() -> None:
+    parts = {"sliders": slider_rows, "clicks": click_rows, "memory": memory_rows}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--moves", type=int, default=15, choices=range(1, 61), metavar="1..60")
-    moves = parser.parse_args().moves
-    cases = [(True, 1), (True, 2), (False, 1)]
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        for number, (still, density) in enumerate(cases):
-            cell = nbformat.v4.new_code_cell(NOTEBOOK.format(still=still, density=density))
-            notebook = nbformat.v4.new_notebook(cells=[cell])
-            notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python"}
-            nbformat.write(notebook, Path(folder, f"{number}.ipynb"))
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        with serving(Path(folder)) as server:
-            print("axes    density  Explorer  interact  ratio")
-            for number, (still, density) in enumerate(cases):
-                url = f"{server.url}/voila/render/{number}.ipynb"
-                ours, theirs = measure(browser, url, density, moves)
-                axes = "still" if still else "moving"
-                print(f"{axes:8}{density:7}{ours:7.0f} ms{theirs:7.0f} ms{ours / theirs:7.2f}")
-        browser.close()
+    parser.add_argument("--only", choices=parts, help="measure one thing")
+    parser.add_argument(
+        "--lessons", nargs="+", choices=LESSONS, default=LESSONS, help="with --only"
+    )
+    options = parser.parse_args()
+    if options.only:
+        with site() as served:
+            found = parts[options.only](served, options.lessons)
+    else:
+        found = rows()
+    print(*found, sep="\n")
 
 
 if __name__ == "__main__":

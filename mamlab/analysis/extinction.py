@@ -1,8 +1,10 @@
 """The approach to level 0 from a given state, computed exactly."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from mamlab.analysis.recurrence import classify
 from mamlab.chains import QBD
@@ -55,15 +57,17 @@ def survivors(chain: QBD, steps: int, start: tuple[int, int] = (1, 0)) -> Surviv
     law[level, phase] = 1
     alive, levels = np.ones(steps + 1), np.zeros((steps + 1, highest))
     levels[0, level - 1] = 1
+    # Row n of this view is the levels n, n + 1 and n + 2 end to end, which all feed level n + 1.
+    m = chain.phases
+    triples = sliding_window_view(law.ravel(), 3 * m)[::m]
+    moves, ones = np.vstack([chain.up, chain.local, chain.down]), np.ones(m)
     for step in range(1, steps + 1):
-        top = level + step + 1
-        law[1:top] = (
-            law[2 : top + 1] @ chain.down + law[1:top] @ chain.local + law[: top - 1] @ chain.up
-        )
-        kept = law.sum()
+        top = level + step
+        moved = triples[:top].copy() @ moves
+        by_level = moved @ ones
+        kept = by_level.sum()
         alive[step] = alive[step - 1] * kept
-        law /= kept or 1
-        levels[step] = law[1:-1].sum(axis=1)
+        law[1 : top + 1], levels[step, :top] = moved / (kept or 1), by_level / (kept or 1)
     return Survivors(alive, levels)
 
 
@@ -88,3 +92,30 @@ def extinction_time(chain: QBD, level: int = 1) -> Array:
     for _ in range(whole_number(level, "level")):
         total = one + G @ total
     return total
+
+
+def lifetime_curve(chains: Sequence[QBD]) -> Array:
+    """``1 / (1 - min χ(z) / z)`` for discrete-time chains of one size, quickly, for a plot.
+
+    To about six figures, this is each one's `QuasiStationary.extinction_time`. It is NaN where
+    the least value is not at some z between 0 and 1.
+
+    Examples
+    --------
+    >>> lifetime_curve([QBD(down=0.4, local=0.5, up=0.1), QBD(down=0.1, local=0.5, up=0.4)])
+    array([10., nan])
+    """
+    if any(chain.time != "discrete" for chain in chains):
+        raise ModelError("These lifetimes are counted in steps. Pass chain.uniformised().")
+    blocks = np.array([[chain.up, chain.local, chain.down] for chain in chains])
+    s, h = np.zeros(len(chains)), 1e-4
+    # The logarithm of χ(z) / z is convex in s = log z. Newton's method runs on all chains at once.
+    for _ in range(30):
+        weights = np.exp(np.add.outer([-h, 0, h], s)[..., None] * [-1, 0, 1])
+        roots = np.linalg.eigvals(np.einsum("pck,ckij->pcij", weights, blocks))
+        left, here, right = np.log(np.abs(roots).max(axis=-1))
+        step = np.clip(h / 2 * (left - right) / np.maximum(left - 2 * here + right, 1e-14), -1, 1)
+        s += step
+        if (settled := np.abs(step) < 1e-4 * np.abs(s)).all():
+            break
+    return -1 / np.expm1(np.where(settled & (s < 0) & (here < 0), here, np.nan))

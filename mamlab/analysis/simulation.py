@@ -1,7 +1,9 @@
 """Sample paths, drawn from the blocks alone. Nothing here uses G or R."""
 
 from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import overload
 
 import numpy as np
@@ -28,13 +30,14 @@ class _Moves:
 
 def _moves(chain: LevelChain, level: int, phase: int) -> _Moves:
     reach = max(len(chain.blocks), len(chain.floor.up), len(chain.floor.down))
-    weights, jumps, phases = [], [], []
+    weights: list[float] = []
+    jumps, phases = [], []
     for target in range(max(level - reach, 0), level + reach + 1):
-        row = chain.block(level, target)[phase]
-        for column in np.flatnonzero(row > 0):
-            weights.append(row[column])
-            jumps.append(target - level)
-            phases.append(int(column))
+        for column, weight in enumerate(chain.block(level, target)[phase].tolist()):
+            if weight > 0:
+                weights.append(weight)
+                jumps.append(target - level)
+                phases.append(column)
     if not weights:
         # A state that a generator never leaves: let time pass there.
         return _Moves([1.0], [0], [phase], chain.walk.clock)
@@ -70,23 +73,33 @@ def simulate(
     """
     if isinstance(chain, TreeChain):
         return simulate_tree(chain, steps, seed, start)
-    level, phase = checked_state(chain, start)
+    return next(_paths(chain, steps, seed, start))
+
+
+def _paths(chain: LevelChain, steps: int, seed: Seed, start: tuple) -> Iterator[Path]:
+    """One path after another, which share what is learnt about the moves from each state."""
+    first = checked_state(chain, start)
     chain.require_stochastic("A simulation", boundary=True)
-    random = np.random.default_rng(seed)
+    random, steps = np.random.default_rng(seed), whole_number(steps, "steps")
     # From this level up, no move touches level 0 and all levels look alike.
     clear = max(len(chain.floor.down), 1) + 1
-    known: dict[tuple[int, int], _Moves] = {}
-    levels, phases, rates = [level], [phase], []
-    for draw in random.random(whole_number(steps, "steps")).tolist():
-        state = (min(level, clear), phase)
-        moves = known.get(state) or known.setdefault(state, _moves(chain, *state))
-        choice = bisect_right(moves.cumulative, draw)
-        level, phase = level + moves.jumps[choice], moves.phases[choice]
-        levels.append(level)
-        phases.append(phase)
-        rates.append(moves.rate)
-    stays = np.ones(steps) if chain.time == "discrete" else random.exponential(size=steps) / rates
-    return Path(np.array(levels), np.array(phases), np.append(0.0, np.cumsum(stays)))
+    known: list[dict[int, _Moves]] = [{} for _ in range(clear + 1)]
+    while True:
+        level, phase = first
+        levels, phases, rates = [level], [phase], []
+        for draw in random.random(steps).tolist():
+            like = level if level < clear else clear
+            moves = known[like].get(phase)
+            if moves is None:
+                moves = known[like][phase] = _moves(chain, like, phase)
+            choice = bisect_right(moves.cumulative, draw)
+            level, phase = level + moves.jumps[choice], moves.phases[choice]
+            levels.append(level)
+            phases.append(phase)
+            rates.append(moves.rate)
+        timed = chain.time != "discrete"
+        stays = random.exponential(size=steps) / rates if timed else np.ones(steps)
+        yield Path(np.array(levels), np.array(phases), np.append(0.0, np.cumsum(stays)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,21 +130,30 @@ def simulate_survivors(
     random, m = np.random.default_rng(seed), chain.phases
     chances = np.concatenate(list(chain.blocks), axis=1)
     chances /= chances.sum(axis=1, keepdims=True)
+    # Moves that cannot happen are left out, as far as rows of equal length allow. The last stays,
+    # since it takes the remainder.
+    needed = chances > 0
+    needed[:, -1] = True
+    columns = np.argsort(needed, axis=1, kind="stable")[:, -needed.sum(axis=1).max() :]
+    chances = np.take_along_axis(chances, columns, axis=1)
     highest = level + whole_number(steps, "steps")
     copies = np.zeros((highest + 2, m), dtype=np.int64)
     copies[level, phase] = whole_number(count, "count", 1)
     by_level = np.zeros((steps + 1, highest), dtype=np.int64)
     by_level[0, level - 1] = count
+    # Where each draw lands among the copies, counted from level 0, and in the order of the draws.
+    places = m * np.arange(highest)[:, None, None] + columns
+    top = level
     for step in range(1, steps + 1):
-        occupied = np.flatnonzero(by_level[step - 1])
-        if not occupied.size:
+        moved = random.multinomial(copies[1 : top + 1], chances)
+        copies[: top + 1] = 0
+        np.add.at(copies.ravel(), places[:top].ravel(), moved.ravel())
+        by_level[step, : top + 1] = copies[1 : top + 2].sum(axis=1)
+        top += 1
+        while top and not by_level[step, top - 1]:
+            top -= 1
+        if not top:
             break
-        top = occupied[-1] + 2
-        moved = random.multinomial(copies[1:top], chances).sum(axis=1).reshape(-1, 3, m)
-        copies[:] = 0
-        for k in range(3):
-            copies[k : top - 1 + k] += moved[:, k]
-        by_level[step] = copies[1:-1].sum(axis=1)
     left = by_level.sum(axis=1)
     return Populations(left / count, by_level / np.maximum(left, 1)[:, None], left)
 
@@ -140,7 +162,6 @@ def simulate_lives(
     chain: LevelChain, steps: int, count: int, seed: Seed = None, *, start: tuple[int, int] = (1, 0)
 ) -> Indices:
     """The levels of ``count`` paths, one to a row, each held at 0 once it gets there."""
-    random = np.random.default_rng(seed)
-    copies = range(whole_number(count, "count", 1))
-    levels = np.array([simulate(chain, steps, random, start=start).levels for _ in copies])
+    paths = islice(_paths(chain, steps, seed, start), whole_number(count, "count", 1))
+    levels = np.array([path.levels for path in paths])
     return levels * np.logical_and.accumulate(levels > 0, axis=1)

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from mamlab.numerics.arrays import Array, Indices
 from mamlab.plots.axes import guide, log_axis
 from mamlab.plots.levels import bars
-from mamlab.plots.style import BLACK, BLUE, GREY, ORANGE, RED, SKY
+from mamlab.plots.style import BLACK, BLUE, ORANGE, RED, SKY
 
 
 def lives(ax: Axes, levels: Indices, top: int = 40) -> None:
@@ -102,6 +102,6 @@ def radius_by_load(ax: Axes, loads: Array, alphas: Array, load: float, alpha: fl
     """α against the load, with the present setting marked."""
     ax.plot(loads, alphas, color=BLUE)
     ax.plot(load, alpha, "o", color=BLACK)
-    ax.axhline(1, color=GREY, linewidth=1)
+    guide(ax, y=1)
     ax.set(xlabel="load, ρ", ylabel="α", xlim=(loads[0], 1), ylim=(0.9999, 1.002))
     ax.set(xticks=[0.8, 0.85, 0.9, 0.95, 1], yticks=[1, 1.001, 1.002])

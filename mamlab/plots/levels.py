@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from numpy.typing import ArrayLike
 
 from mamlab.numerics.arrays import Array
@@ -14,10 +16,24 @@ from mamlab.plots.style import BLACK, BLUE, COLOURS, SKY
 _TOPS = (0.02, 0.05, 0.1, 0.2, 0.5, 1.05)
 
 
-def bars(ax: Axes, heights: ArrayLike, first: int = 1, **style: object) -> None:
+def bars(ax: Axes, heights: ArrayLike, first: int = 1, **style: Any) -> None:
     """Touching bars at ``first``, ``first + 1``, ..., drawn as one shape for speed."""
     edges = first - 0.5 + np.arange(np.size(heights) + 1)
-    ax.fill_between(edges, np.append(heights, 0), step="post", linewidth=0, **style)  # type: ignore[arg-type]
+    shade(ax, edges, heights, **style)
+    ax.update_datalim([(edges[0], 0), (edges[-1], np.nanmax(heights))])
+
+
+def shade(ax: Axes, edges: ArrayLike, heights: ArrayLike, **style: Any) -> None:
+    """Fill from 0 to each height, between one edge and the next. It moves no limit."""
+    outline = np.c_[np.repeat(edges, 2), np.r_[0, np.repeat(heights, 2), 0]]
+    ax.add_collection(PolyCollection([outline], linewidth=0, **style), autolim=False)
+
+
+def columns(ax: Axes, places: ArrayLike, heights: ArrayLike, **style: Any) -> None:
+    """Bars with gaps between them, drawn as one artist for speed. They move no limit."""
+    x = np.add.outer(places, [-0.4, -0.4, 0.4, 0.4])
+    outlines = np.stack([x, np.outer(np.asarray(heights), [0, 1, 1, 0])], axis=-1)
+    ax.add_collection(PolyCollection(list(outlines), linewidth=0, **style), autolim=False)
 
 
 def by_level(
@@ -43,8 +59,9 @@ def by_phase(ax: Axes, laws: Mapping[str, Array], xlabel: str, first: int = 1) -
     """One law over the phases as bars, and another as diamonds to compare it with."""
     (name, law), (other_name, other) = laws.items()
     places = first + np.arange(len(law))
-    ax.bar(places, law, color=BLUE, label=name)
     ax.plot(places, other, "D", color=BLACK, markerfacecolor="white", label=other_name)
+    columns(ax, places, law, color=BLUE, label=name)
+    ax.set(xlim=(first - 0.65, places[-1] + 0.65))
     ax.set(xlabel=xlabel, ylabel="probability", ylim=(0, 1), xticks=places[:: len(law) // 12 + 1])
     ax.legend(loc="upper right")
 

@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 
 from mamlab.numerics.arrays import Array
-from mamlab.plots.axes import guide, log_axis
+from mamlab.plots.axes import guide, log_axis, numbers
 from mamlab.plots.style import BLACK, BLUE, COLOURS, GREY, ORANGE, RED, SKY
 
 _SQUARE = np.array([[-0.47, -0.47], [0.47, -0.47], [0.47, 0.47], [-0.47, 0.47]])
@@ -27,10 +27,8 @@ def signs(ax: Axes, difference: Array, title: str) -> None:
     cells = np.c_[columns, rows][:, None] + _SQUARE
     ax.add_collection(PolyCollection(list(cells), facecolors=colours), autolim=False)
     ax.plot(columns[values < 0], rows[values < 0] - 0.27 * (m < 6), "v", color=BLACK, markersize=5)
-    for row, column, value in zip(rows, columns, values, strict=True):
-        if m < 6:
-            text = f"{value:.4f}".replace("-", "−")
-            ax.text(column, row, text, ha="center", va="center", fontsize=8.5)
+    if m < 6:
+        numbers(ax, np.c_[columns, rows], [f"{x:.4f}".replace("-", "−") for x in values], 8.5)
     ticks = range(1, m + 1, m // 10 + 1)
     ax.set(xlim=(0.5, m + 0.5), ylim=(m + 0.5, 0.5), xticks=ticks, yticks=ticks)
     ax.set(title=title, xlabel="to phase", ylabel="from phase")

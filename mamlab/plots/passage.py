@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mamlab.numerics.arrays import Array, Indices
-from mamlab.plots.axes import guide, log_axis
+from mamlab.plots.axes import guide, log_axis, rule
 from mamlab.plots.levels import bars
 from mamlab.plots.style import BLACK, BLUE, GREY, ORANGE, RED, SKY
 
@@ -102,7 +102,7 @@ def running_mean(ax: Axes, samples: Array, exact: float) -> None:
     """The mean of the first so many samples, closing in on the computed value."""
     counts = np.unique(np.geomspace(1, len(samples), 200).astype(int))
     ax.plot(counts, np.cumsum(samples)[counts - 1] / counts, color=SKY, lw=3, label="simulated")
-    ax.axhline(exact, color=BLACK, linestyle="--", linewidth=1.2, label="G(β, s)")
+    rule(ax, "y", exact, color=BLACK, linestyle="--", linewidth=1.2, label="G(β, s)")
     log_axis(ax, "x", 0, 4)
     ax.set(xlabel="busy periods", ylabel="mean weight", ylim=(0, 1.05))
     ax.legend(loc="upper right")

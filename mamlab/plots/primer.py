@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 
 from mamlab.analysis.path import Path
 from mamlab.numerics.arrays import Array, Indices
-from mamlab.plots.axes import ceiling, guide, log_axis
-from mamlab.plots.levels import bars
+from mamlab.plots.axes import ceiling, guide, log_axis, rule
+from mamlab.plots.levels import bars, shade
 from mamlab.plots.style import BLACK, BLUE, COLOURS, GREY, ORANGE, RED, SKY
 
 _MARKERS = "os^Dv"
@@ -22,7 +22,9 @@ def two_queues(ax: Axes, steady: Path, moody: Path) -> None:
     """Two paths, with the second one's slow spells shaded."""
     ticks = moody.times[::4]
     slow = 60 * (moody.phases[::4] == 1)
-    ax.fill_between(ticks, slow, step="post", color=ORANGE, alpha=0.18, lw=0, label="slow spell")
+    changes = np.flatnonzero(np.diff(slow, prepend=-1))
+    edges = np.append(ticks[changes], ticks[-1])
+    shade(ax, edges, slow[changes], color=ORANGE, alpha=0.18, label="slow spell")
     ax.plot(ticks, steady.levels[::4], color=GREY, linewidth=1, label="steady")
     ax.plot(ticks, moody.levels[::4], color=BLUE, label="moody")
     ax.set(xlabel="tick", ylabel="customers", xlim=(0, moody.times[-1]), ylim=(0, 60))
@@ -45,7 +47,7 @@ def trip(ax: Axes, path: Path, counted: Indices, phases: int) -> None:
         ax.plot(at, path.levels[at], label=f"phase {j + 1}", **_phase(j))
     ring: dict = {"markerfacecolor": "none", "markersize": 11, "color": BLACK}
     ax.plot(counted, path.levels[counted], "o", label="counted", **ring)
-    length = ceiling(len(path.levels), (20, 50, 100, 200, 500, max(len(path.levels), 1000)))
+    length = ceiling(len(path.levels), (20, 100, 500, max(len(path.levels), 1000)))
     top = ceiling(path.levels.max() + 2, (5, 10, 20, max(path.levels.max() + 2, 40)))
     ax.set(xlabel="step", ylabel="levels above the start", ylim=(-1.6, top))
     ax.set(xlim=(-0.04 * length, length))
@@ -59,7 +61,7 @@ def tally(ax: Axes, means: Array, exact: Array, trips: int) -> None:
     for j, value in enumerate(exact):
         style: dict = _phase(j) | {"linestyle": "-", "markevery": [-1], "markersize": 7}
         ax.plot(shown, means[shown - 1, j], label=f"phase {j + 1}", **style)
-        ax.axhline(value, color=BLACK, linestyle="--", lw=1, label="_" * j + "solved")
+        rule(ax, "y", value, color=BLACK, linestyle="--", lw=1, label="_" * j + "solved")
     log_axis(ax, "x", 0, 3)
     ax.set(xlabel="trips", ylabel="mean count", xlim=(0.9, 1.2 * len(means)), ylim=(-0.05, 1.6))
     ax.legend(loc="upper right")

@@ -7,6 +7,7 @@ from matplotlib.colors import to_rgb
 
 from mamlab.chains import LevelChain
 from mamlab.numerics.arrays import Array, Indices
+from mamlab.plots.axes import numbers
 from mamlab.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE
 
 _DOWN_LOCAL_UP = np.array([to_rgb(colour) for colour in (BLUE, GREEN, ORANGE)])
@@ -37,8 +38,7 @@ def block_matrix(ax: Axes, chain: LevelChain, levels: int = 4) -> None:
     rules += [[(edge, 0), (edge, edges[-1])] for edge in edges]
     ax.add_collection(LineCollection(rules, colors=GREY, linewidths=0.8), autolim=False)
     if edges[-1] <= _MOST_NUMBERED:
-        for (x, y), value in zip(places + 0.5, values, strict=True):
-            ax.text(x, y, f"{value:.2g}", ha="center", va="center", fontsize=8)
+        numbers(ax, places + 0.5, [f"{value:.2g}" for value in values], 8)
     ax.set(xlim=(0, edges[-1]), ylim=(edges[-1], 0), xlabel="to level", ylabel="from level")
     ax.set_xticks(edges[:-1] + sizes / 2, map(str, range(levels)))
     ax.set_yticks(edges[:-1] + sizes / 2, map(str, range(levels)))

@@ -3,7 +3,8 @@
 The colours are Okabe and Ito's, which colour-blind readers can tell apart.
 """
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
@@ -54,7 +55,11 @@ _SETTINGS: dict[Any, Any] = {
 }
 
 
-def look() -> AbstractContextManager[None]:
+_CHECKED = dict(matplotlib.RcParams(_SETTINGS))
+
+
+@contextmanager
+def look() -> Iterator[None]:
     """Apply the look inside a ``with`` block, and put the user's settings back after it.
 
     Examples
@@ -65,4 +70,13 @@ def look() -> AbstractContextManager[None]:
     >>> line.get_color() == BLUE
     True
     """
-    return matplotlib.rc_context(_SETTINGS)
+    # matplotlib's rc_context would copy all its settings, and check ours, at every picture.
+    settings: Any = matplotlib.rcParams
+    before = {name: settings._get(name) for name in _CHECKED}
+    try:
+        for name, value in _CHECKED.items():
+            settings._set(name, value)
+        yield
+    finally:
+        for name, value in before.items():
+            settings._set(name, value)

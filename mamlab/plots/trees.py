@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 
 from mamlab.numerics.arrays import Array, Indices
 from mamlab.plots.axes import guide
-from mamlab.plots.levels import bars
+from mamlab.plots.levels import bars, columns
 from mamlab.plots.style import BLACK, BLUE, COLOURS, GREEN, GREY, ORANGE, RED, SKY
 
 String = tuple[int, ...]
@@ -102,7 +102,7 @@ def lengths(ax: Axes, runs: Mapping[str, Indices]) -> None:
 
 def time_spent(ax: Axes, useful: float, lost: float, load: float) -> None:
     """The server's time, in shares, with the load for comparison."""
-    ax.bar(range(3), [useful, lost, max(1 - useful - lost, 0)], color=[BLUE, RED, GREY])
+    columns(ax, range(3), [useful, lost, max(1 - useful - lost, 0)], color=[BLUE, RED, GREY])
     ax.plot([-0.5, 0.5], [load, load], "--", color=BLACK, label="the load, ρ")
     ax.set(ylabel="share of the server's time", xlim=(-0.6, 2.6), ylim=(0, 1.1))
     ax.set_xticks(range(3), ["useful", "lost", "idle"])

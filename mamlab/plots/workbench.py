@@ -36,6 +36,7 @@ def distribution(
     log_axis(axes[1], "y", -12, 0, every=3)
     for ax in axes:
         ax.set(xlabel="level", ylabel="probability", xlim=(first - 1, levels[-1] + 1))
+        ax.locator_params(axis="x", nbins=4, integer=True)
 
 
 def sample(axes: Sequence[Axes], path: Path, steps: int) -> None:

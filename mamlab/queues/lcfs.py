@@ -12,7 +12,7 @@ from mamlab.analysis.stationary import stationary
 from mamlab.analysis.tree import TreeClassification, TreeStationary
 from mamlab.chains import TreeChain, checks
 from mamlab.display import Displayed
-from mamlab.errors import ModelError
+from mamlab.errors import ConvergenceError, ModelError
 from mamlab.queues import lcfs_blocks
 from mamlab.queues.arrivals import Poisson, SemiMarkov
 from mamlab.queues.discrete import Deterministic
@@ -99,12 +99,16 @@ class LCFS(Displayed):
 
     def queue_length(self) -> TreeStationary:
         """The stationary law of the string that an arrival finds, whose depth is the length."""
-        if not self.stable:
-            raise ModelError(
-                f"The queue is not stable (its load before restarts is {self.load:.6g}), so it has "
-                "no stationary length. Shorten the services or lengthen the gaps."
-            )
-        return stationary(self.chain)
+        try:
+            return stationary(self.chain)
+        except (ModelError, ConvergenceError):
+            # The verdict costs more than the law, so it is asked for only to explain a failure.
+            if self.stable:
+                raise
+        raise ModelError(
+            f"The queue is not stable (its load before restarts is {self.load:.6g}), so it has "
+            "no stationary length. Shorten the services or lengthen the gaps."
+        )
 
     def simulate(self, arrivals: int, seed: int | None = None) -> LCFSRun:
         """Follow that many arrivals from an empty start, event by event, without the blocks."""

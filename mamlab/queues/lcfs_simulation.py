@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -102,8 +103,7 @@ def run(
 
 
 def _endless(draw: Callable[[int], Any]) -> Iterator[Any]:
-    while True:
-        yield from draw(_BATCH).tolist()
+    return chain.from_iterable(draw(_BATCH).tolist() for _ in count())
 
 
 def _walk(arrivals: SemiMarkov, n: int, rng: np.random.Generator) -> tuple[list[int], list[int]]:

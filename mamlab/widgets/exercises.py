@@ -18,11 +18,12 @@ from mamlab.files import parse_number
 from mamlab.widgets import assets
 from mamlab.widgets.base import Control
 from mamlab.widgets.markup import markup
+from mamlab.widgets.parts import Maths, Part
 
 Check = Callable[[Any], tuple[bool, str]]
 
 
-class _Reply(anywidget.AnyWidget):
+class _Reply(Part, anywidget.AnyWidget):
     """A button, perhaps a field for a number, and the verdict."""
 
     _esm = assets.script("reply")
@@ -56,12 +57,12 @@ class _Card(ipywidgets.Box):
         self.correct: bool | None = None
         self.failure: Exception | None = None
         self._reply, self._remark = reply, ""
-        self._comment = ipywidgets.HTMLMath()
-        heading = ipywidgets.HTMLMath(f'<p class="mam-kind">{kind}</p>{markup(question)}')
+        self._comment = Maths()
+        heading = Maths(f'<p class="mam-kind">{kind}</p>{markup(question)}')
         children = [heading, *body, reply, self._comment]
         if solution:
             folded = f"<details><summary>Solution</summary>{markup(solution)}</details>"
-            children.append(ipywidgets.HTMLMath(folded))
+            children.append(Maths(folded))
         super().__init__(children, _dom_classes=("mam-exercise",))
 
     @property
@@ -122,7 +123,7 @@ class Prediction(_Card):
         self._answer = self._index(answer)
         self.answer = self.options[self._answer]
         self._explanation = explanation
-        self._list = ipywidgets.HTMLMath(self._radios(None))
+        self._list = Maths(self._radios(None))
         super().__init__("Predict", question, [self._list], _Reply(button="Commit"))
         self._reply.on_msg(lambda _, message, __: self.commit(message["choice"]))
 

@@ -1,8 +1,11 @@
 """Controls, a function, a picture and a sentence."""
 
+import asyncio
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +15,12 @@ from mamlab.errors import ConvergenceError, ModelError
 from mamlab.plots.canvas import Canvas
 from mamlab.widgets.base import Control, defer, together, update_followers
 from mamlab.widgets.panels import Buttons, Picture
+from mamlab.widgets.parts import Group, Html
 from mamlab.widgets.sharing import Sharing
 from mamlab.widgets.tables import Shown
+
+_WARM_UP_SECONDS = 1  # time for the other cells to run first
+_made = count()
 
 
 class Explorer(ipywidgets.Box):
@@ -95,7 +102,7 @@ class Explorer(ipywidgets.Box):
         self._passed = [name for name in self.controls if takes_all or name in names]
         services = {"progress": self._advance, "report": self._add_report}
         self._services = {n: f for n, f in services.items() if n in names - set(self.controls)}
-        self._reports = ipywidgets.HTML(_dom_classes=("mam-reports",))
+        self._reports = Html(_dom_classes=("mam-reports",))
         self._reported: list[str] = []
 
         self._canvas = Canvas(panels, height, width_ratios)
@@ -119,16 +126,22 @@ class Explorer(ipywidgets.Box):
         super().__init__(self._lay_out(), _dom_classes=("mam-explorer",))
         for control in self.controls.values():
             control.on_change(self._changed)
-        self._changed()
+        # The first picture waits until it is wanted, so that a long page opens quickly.
+        self._begun = False
+        if next(_made) == 0:
+            with suppress(RuntimeError):  # only a kernel has a loop
+                asyncio.get_running_loop().call_later(_WARM_UP_SECONDS, self._warm_up)
 
     @property
     def sentence(self) -> str:
         """What `show` last returned; empty while there is no current answer."""
+        self._begin()
         return self._picture.sentence
 
     @property
     def reports(self) -> str:
         """The HTML of the tables that `show` last reported."""
+        self._begin()
         return self._reports.value
 
     @property
@@ -168,7 +181,7 @@ class Explorer(ipywidgets.Box):
 
     def run(self) -> None:
         """Call `show` with the controls' values, and display what comes of it."""
-        picture = self._picture
+        picture, self._begun = self._picture, True
         if self.button and not self._is_quick():
             with picture.hold_sync():
                 picture.progress, picture.waiting, picture.error = 0.0, "Working…", ""
@@ -233,7 +246,7 @@ class Explorer(ipywidgets.Box):
 
     def _lay_out(self) -> list[ipywidgets.Widget]:
         def box(children: Sequence[ipywidgets.Widget], name: str) -> ipywidgets.Box:
-            return ipywidgets.Box(children, _dom_classes=(name,))
+            return Group(children, _dom_classes=(name,))
 
         jumps = {name: partial(self._press, self.apply, name) for name in self.presets}
         self._bar = Buttons("Presets", {**jumps, "Reset": jumps.get("Reset", self.reset)})
@@ -249,6 +262,7 @@ class Explorer(ipywidgets.Box):
 
     def _press(self, method: Callable[[str], None], name: str) -> None:
         """Run a button's method from the browser, where an exception would go unseen."""
+        self._begin()
         try:
             method(name)
         except Exception as error:
@@ -280,9 +294,24 @@ class Explorer(ipywidgets.Box):
         values = {name: control.value for name, control in self.controls.items()}
         return {name: values[name] for name in self._passed} | self._services
 
+    def _begin(self) -> None:
+        if not self._begun:
+            self._refresh()
+
+    def _warm_up(self) -> None:
+        """Pay for a kernel's first, slow picture while the browser is still loading its scripts."""
+        if not self._begun:
+            self._refresh()
+            with suppress(Exception):  # `_render` will meet it again, and report it
+                self._canvas.pixels()
+
     def _changed(self) -> None:
         self._bar.pressed, self._chosen = self._chosen, ""
         self._picture.notice = self._picture.warning = ""
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self._begun = True
         if not self.button or self._is_quick():
             self.run()
             return
@@ -319,6 +348,7 @@ class Explorer(ipywidgets.Box):
 
     def _render(self) -> None:
         """Turn the figure into pixels. The first time waits for the browser to give a width."""
+        self._begin()
         if not self._unrendered:
             return
         self._unrendered = False
@@ -337,6 +367,7 @@ class Explorer(ipywidgets.Box):
             self._canvas.resize(width, density)
             self._unrendered = True
         self._on_screen = True
+        self._picture.height = self._canvas.height
+        self._begin()
         with self._picture.hold_sync():
-            self._picture.height = self._canvas.height
             self._render()

@@ -6,9 +6,10 @@ import anywidget
 import traitlets
 
 from mamlab.widgets import assets
+from mamlab.widgets.parts import Part
 
 
-class Picture(anywidget.AnyWidget):
+class Picture(Part, anywidget.AnyWidget):
     """An image with its sentence, message and progress bar. It reports its width when shown."""
 
     _esm = assets.script("share", "picture")
@@ -27,7 +28,7 @@ class Picture(anywidget.AnyWidget):
     progress = traitlets.Float(None, allow_none=True).tag(sync=True)
 
 
-class Buttons(anywidget.AnyWidget):
+class Buttons(Part, anywidget.AnyWidget):
     """A row of buttons, each with a function of no arguments."""
 
     _esm = assets.script("buttons")

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mamlab as mam
-from mamlab.analysis.extinction import survivors
+from mamlab.analysis.extinction import lifetime_curve, survivors
 from mamlab.analysis.simulation import simulate_lives, simulate_survivors
 from mamlab.examples import bilby
 
@@ -49,3 +49,11 @@ def test_the_extinct_stay_extinct():
 def test_bad_arguments_are_named(steps, start, message):
     with pytest.raises(mam.ModelError, match=message):
         mam.simulate(ERLANG_QUEUE, steps, start=start)
+
+
+def test_the_curve_of_lifetimes_is_that_of_the_quasi_stationary_laws():
+    chains = [bilby(g) for g in (0.005, 0.1, 0.3, 0.332)]
+    exact = [mam.quasi_stationary(chain).extinction_time for chain in chains]
+    *curve, beyond = lifetime_curve([*chains, bilby(0.4)])
+    np.testing.assert_allclose(curve, exact, rtol=1e-5)
+    assert np.isnan(beyond)

@@ -5,9 +5,11 @@ import io
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.ticker import PercentFormatter
 from PIL import Image
 
+from mamlab.plots.axes import numbers
 from mamlab.plots.canvas import Canvas
 from mamlab.plots.style import look
 
@@ -20,6 +22,15 @@ PLOTS = {
     "left title": lambda ax: ax.set_title("t", loc="left", color="red", pad=12),
     "legend": lambda ax: (ax.plot(X, label="a"), ax.legend()),
     "dashed legend": lambda ax: (ax.plot(X, "--", label="a"), ax.legend()),
+    "red legend": lambda ax: (ax.plot(X, label="a"), ax.legend().get_texts()[0].set_color("red")),
+    "titled legend": lambda ax: (ax.plot(X, label="a"), ax.legend().set_title("t")),
+    "removed legend": lambda ax: (ax.plot(X, label="a"), ax.legend().remove()),
+    "two legends": lambda ax: (ax.plot(X, label="a"), ax.add_artist(ax.legend()), ax.legend(loc=4)),
+    "displaced legend": lambda ax: (ax.plot(X[::-1], label="a"), ax.legend()),
+    "no grid": lambda ax: (ax.plot(X), ax.grid(False)),
+    "no x grid": lambda ax: (ax.plot(X), ax.grid(False, axis="x")),
+    "few ticks": lambda ax: (ax.plot(X), ax.locator_params(nbins=2)),
+    "faint text": lambda ax: ax.text(0.9, 0.5, "cut short", alpha=0.5, color="red", clip_on=True),
     "log": lambda ax: (ax.loglog(X, X**3), ax.grid(True, which="both")),
     "semilog": lambda ax: ax.semilogy(X, 10**-X),
     "bars": lambda ax: (ax.bar(X, X, label="a"), ax.axhline(2), ax.legend(loc="upper left")),
@@ -61,17 +72,44 @@ def plain_line():
     return picture(small(), "line")
 
 
+@pytest.fixture(scope="module")
+def plain_legend():
+    return picture(small(), "legend")
+
+
 @pytest.mark.parametrize("name", PLOTS)
-def test_nothing_leaks_into_or_out_of_a_plot(name, plain_line):
+def test_nothing_leaks_into_or_out_of_a_plot(name, plain_line, plain_legend):
     used = small()
     assert np.array_equal(picture(used, "labels", "legend", name), picture(small(), name))
     assert np.array_equal(picture(used, "line"), plain_line)
+    assert np.array_equal(picture(used, "legend"), plain_legend)
 
 
-@pytest.mark.parametrize("name", ["labels", "bars", "log", "diagram", "left title", "inset"])
-def test_cached_parts_look_as_matplotlib_draws_them(name):
+@pytest.mark.parametrize(
+    "name",
+    [
+        "labels",
+        "bars",
+        "log",
+        "diagram",
+        "left title",
+        "inset",
+        "faint text",
+        "red legend",
+        "no grid",
+    ],
+)
+def test_cached_parts_look_as_matplotlib_draws_them(name, monkeypatch):
     canvas = small()
     ours = picture(canvas, name, name)
+    draw_text = RendererAgg.draw_text
+    monkeypatch.setattr(  # our text sits on whole pixels
+        RendererAgg,
+        "draw_text",
+        lambda self, gc, x, y, *rest, **named: draw_text(
+            self, gc, round(x), round(y), *rest, **named
+        ),
+    )
     with look():
         canvas.figure.canvas.draw()
     assert np.abs(ours - np.asarray(canvas.figure.canvas.buffer_rgba())).max() <= 4
@@ -115,3 +153,26 @@ def test_the_users_settings_are_left_alone():
     before = matplotlib.rcParams["axes.grid"], matplotlib.rcParams["axes.prop_cycle"]
     picture(small(), "line")
     assert (matplotlib.rcParams["axes.grid"], matplotlib.rcParams["axes.prop_cycle"]) == before
+
+
+def test_a_moving_axis_keeps_its_label_where_matplotlib_puts_it():
+    used = small()
+    for top in 3, 4, 4000, 8:
+        pictures = []
+        for canvas in used, small():
+            with canvas.drawing() as ax:
+                ax.set(xlabel="x", ylabel="y", xlim=(0, top), ylim=(0, top))
+            canvas.pixels()
+            pictures.append([axis.label.get_position() for axis in (ax.xaxis, ax.yaxis)])
+        np.testing.assert_allclose(*pictures, atol=1)
+
+
+def test_numbers_are_centred_on_their_places():
+    canvas = small()
+    with canvas.drawing() as ax:
+        numbers(ax, [(0.25, 0.5)], ["−0.108"], 12)
+        ax.axis("off")
+    rows, columns = np.nonzero(canvas.pixels()[::-1, :, 0] < 128)
+    centre = [(ends.min() + ends.max() + 1) / 2 for ends in (columns, rows)]
+    np.testing.assert_allclose(centre, ax.transData.transform((0.25, 0.5)), atol=1.5)
+    assert np.ptp(rows) == pytest.approx(12, abs=1.5)  # digits are 3/4 of the type's 16 pixels

@@ -15,13 +15,14 @@ IDLE = mam.QBD(
 
 
 @pytest.mark.parametrize("chain", [primer.moody_server(), primer.group_service(0.8, 3), IDLE])
-def test_each_entry_is_written_in_its_own_cell(chain):
-    ax = Figure().subplots()
-    structure.block_matrix(ax, chain)
+def test_each_entry_is_written_in_its_own_cell(chain, monkeypatch):
+    written = []
+    monkeypatch.setattr(structure, "numbers", lambda _, *given: written.extend(given))
+    structure.block_matrix(Figure().subplots(), chain)
+    places, texts, _ = written
     read = np.zeros_like(chain.corner(4))
-    for text in ax.texts:
-        column, row = map(int, text.get_position())
-        read[row, column] = float(text.get_text())
+    for (column, row), text in zip(places.astype(int), texts, strict=True):
+        read[row, column] = float(text)
     assert read == pytest.approx(chain.corner(4), rel=0.05)
 
 

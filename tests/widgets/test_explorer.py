@@ -126,3 +126,13 @@ def test_reported_tables_follow_the_controls_and_never_go_stale():
     assert "0.125" not in explorer.reports
     explorer.controls["x"].value = 9
     assert not explorer.reports
+
+
+@pytest.mark.parametrize("result", ["sentence", "reports", "error", "failure", "png"])
+def test_show_waits_until_a_result_is_wanted_and_then_runs_once(result):
+    calls = []
+    explorer = Explorer(lambda ax, n: calls.append(n), {"n": Slider("n", 1, 0, 9)})
+    assert calls == []
+    for _ in range(2):
+        getattr(explorer, result)
+    assert calls == [1]

@@ -1,3 +1,37 @@
+/**
+ * Call `begin` when an element comes near the screen. Those further off follow one by one once the
+ * page has settled, so that it prints whole. Returns a function that stops the wait.
+ */
+function whenWanted(element, begin) {
+  const observer = new IntersectionObserver(
+    (entries) => entries.some((entry) => entry.isIntersecting) && start(),
+    { rootMargin: "200px", scrollMargin: "200px" },
+  );
+  observer.observe(element);
+  const now = performance.now();
+  window.mamLastTurn = Math.max(now + 4000, (window.mamLastTurn ?? 0) + 600);
+  const timer = setTimeout(start, window.mamLastTurn - now);
+  function stop() {
+    observer.disconnect();
+    clearTimeout(timer);
+  }
+  function start() {
+    stop();
+    begin();
+  }
+  return stop;
+}
+
+/** A PNG as an address. A blob's would cost a trip to the browser's main process and back. */
+function dataAddress(png) {
+  const bytes = new Uint8Array(png.buffer, png.byteOffset, png.byteLength);
+  let text = "";
+  for (let start = 0; start < bytes.length; start += 8192) {
+    text += String.fromCharCode.apply(null, bytes.subarray(start, start + 8192));
+  }
+  return `data:image/png;base64,${btoa(text)}`;
+}
+
 function render({ model, el }) {
   adopt(el, "mam-picture");
   const image = make("img", { className: "mam-figure", alt: model.get("alt"), hidden: true });
@@ -26,8 +60,7 @@ function render({ model, el }) {
     const [message, waiting] = [model.get("error"), model.get("waiting")];
     if (png !== shown) {
       shown = png;
-      URL.revokeObjectURL(image.src);
-      if (present) image.src = URL.createObjectURL(new Blob([png], { type: "image/png" }));
+      if (present) image.src = dataAddress(png);
       else image.removeAttribute("src");
     }
     image.hidden = !present;
@@ -37,8 +70,6 @@ function render({ model, el }) {
     note.hidden = !waiting || Boolean(message);
     bar.hidden = model.get("progress") === null;
     bar.value = model.get("progress") ?? 0;
-    // The caption never shrinks, so a shorter sentence moves nothing under the pointer.
-    if (width) words.style.minHeight = `${words.offsetHeight}px`;
     const text = model.get("sentence");
     if (sentence.textContent !== text) sentence.textContent = text;
     error.textContent = message;
@@ -49,23 +80,30 @@ function render({ model, el }) {
   const stop = watch(model, ["png", "height", "sentence", "error", "waiting", "progress"], update);
 
   // The kernel draws at the size of the frame, so text is as large on a phone as on a desk.
-  const observer = new ResizeObserver(() => {
+  function measure() {
     if (!frame.clientWidth || frame.clientWidth === width) return;
     const delay = width ? 150 : 0;
     width = frame.clientWidth;
     words.style.minHeight = "";
     clearTimeout(timer);
     timer = setTimeout(() => model.send({ width, density: devicePixelRatio }), delay);
+  }
+  const observer = new ResizeObserver(measure);
+  // The caption never shrinks, so a shorter sentence moves nothing under the pointer.
+  const keeper = new ResizeObserver(() => {
+    if (width) words.style.minHeight = `${words.offsetHeight}px`;
   });
-  observer.observe(frame);
+  keeper.observe(words);
+  const stopWaiting = whenWanted(frame, () => observer.observe(frame));
 
   return () => {
     stop();
+    stopWaiting();
     observer.disconnect();
+    keeper.disconnect();
     clearTimeout(timer);
     share.stop();
     stopArriving();
-    URL.revokeObjectURL(image.src);
   };
 }
 

@@ -10,10 +10,12 @@ includes the server's share.
 import statistics
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import psutil
+from websocket import WebSocketException
 
 from benchmarks.table import Row
 from tests.servers import ROOT, serving
@@ -67,6 +69,12 @@ class Student(Visitor):
             pictures += any(buffers for *_, buffers in heard)
         assert pictures, "the slider brought no picture"
 
+    def stay(self) -> None:
+        """Answer the server's pings, as an idle browser does. `check` finds a socket that closed."""
+        if self.socket:
+            with suppress(OSError, WebSocketException):
+                self.socket.pong()
+
     def check(self) -> None:
         widgets = self.widgets()
         assert _controls(widgets) == self.expected, "a control is not as this student left it"
@@ -96,7 +104,11 @@ def hold_class(students: int, arriving_over: float, moves: int) -> Result:
         bell.start()
 
         def everyone(step) -> None:
-            for number, task in enumerate([pool.submit(step, n) for n in range(students)]):
+            tasks = [pool.submit(step, n) for n in range(students)]
+            while wait(tasks, timeout=10).not_done:
+                for person in people:
+                    person.stay()
+            for number, task in enumerate(tasks):
                 if error := task.exception():
                     result.faults.append(f"student {number + 1}: {error!r}")
 

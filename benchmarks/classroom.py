@@ -70,7 +70,7 @@ class Student(Visitor):
         assert pictures, "the slider brought no picture"
 
     def stay(self) -> None:
-        """Answer the server's pings, as an idle browser does. `check` finds a socket that closed."""
+        """Answer the server's pings, as an idle browser does. `check` finds a closed socket."""
         if self.socket:
             with suppress(OSError, WebSocketException):
                 self.socket.pong()

@@ -105,7 +105,7 @@ class _OwnKernel(_Handler):
     """To anyone but its owner, a kernel does not exist."""
 
     async def prepare(self, **options: Any) -> None:
-        await super().prepare(**options)  # type: ignore[misc]
+        await super().prepare(**options)
         (kernel_id,) = (*self.path_args, *self.path_kwargs.values())
         if not self._finished and not self.room.owns(self.visitor, kernel_id):
             raise web.HTTPError(404)

@@ -173,7 +173,8 @@ def test_nothing_of_the_course_is_shown_without_the_token(server):
 def test_a_student_cannot_set_a_password(server, course):
     visitor = Visitor(server.url)
     visitor.get("/login")
-    visitor.request("POST", "/login", data={"password": TOKEN, "new_password": "mine"})
+    form = {"password": TOKEN, "new_password": "mine"}
+    assert visitor.request("POST", "/login", data=form).status_code == 302
     assert visitor.request("POST", "/login", data={"password": "mine"}).status_code == 401
     assert not list(course.glob("*.json"))
 

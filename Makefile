@@ -2,8 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1
 
-.PHONY: serve lab test lint
+.PHONY: serve lab test lint bench
 
 serve: $(VENV)/.installed
 	$(BIN)/mamlab serve $(ARGS)
@@ -13,13 +14,17 @@ lab: $(VENV)/.installed
 
 # loadfile keeps the cells of a notebook on one worker, in order.
 test: $(VENV)/.installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 \
-		$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(ONE_THREAD) $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The peer pins some packages of its own, so the benchmarks get a second environment.
+bench:
+	$(MAKE) VENV=$(VENV)-bench $(VENV)-bench/.installed-bench
+	$(ONE_THREAD) $(VENV)-bench/bin/python -m benchmarks
 
 # pip comes last in a new environment, so one that was left half made is made again.
 $(BIN)/pip:
@@ -35,3 +40,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --disable-pip-version-check -e '.[dev]'
 	@touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-bench: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check -e '.[bench]'
+	@touch $@

@@ -1,8 +1,10 @@
-"""The solver runs beside the ports of SMCSolver and BuTools in PyPI's `line-solver`, with one BLAS
-thread each. The peer's time is that of its quickest method with an error under 1e-10 (if it has one), and ours
-includes building and checking the chain. Runs alternate, and the quickest of each counts. Blocks
-are random with uneven row sums, at load 0.9, and sparse ones have a tenth of their entries. The
-error is the largest in any entry, against a Newton refinement in extended precision."""
+"""The solver runs beside the ports of SMCSolver and BuTools in PyPI's `line-solver`, with one
+BLAS thread each. The peer's time is that of its quickest method with an error under 1e-10 (if
+it has one), and ours includes building and checking the chain. Runs alternate, and the quickest
+of each counts. Blocks are random with uneven row sums, at load 0.9, and sparse ones have a
+tenth of their entries. The error is the largest in any entry, against a Newton refinement in
+extended precision.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -11,39 +13,13 @@ from time import process_time
 import numpy as np
 from line_solver.lib.thirdparty import smc
 from line_solver.lib.thirdparty.butools import mam as butools
-from scipy.optimize import brentq
 
 import mamlab as mam
 from benchmarks.table import Row
 from mamlab.solvers.newton import correction
+from tests.generated import blocks_at
 
 Methods = dict[str, Callable[[], np.ndarray]]
-
-
-def blocks_at(
-    load: float, m: int, count: int, density: float, thin: int | None = None
-) -> np.ndarray:
-    """Blocks whose long jumps carry ``load`` times the traffic of A0. Block ``thin`` has rank 10."""
-    random = np.random.default_rng(m + count)
-    blocks = random.random((count, m, m)) * random.uniform(0.2, 1, (count, m, 1))
-    blocks *= random.random(blocks.shape) < density
-    blocks[:3] += 0.1 * np.roll(np.eye(m), 1, axis=1)
-    if thin is not None:
-        columns = random.random((10, m)) * (random.random((10, m)) < density)
-        blocks[thin] = random.random((m, 10)) * random.uniform(0.2, 1, (m, 1)) @ columns
-
-    def scaled(log_weight: float) -> np.ndarray:
-        A = np.concatenate([blocks[:1] * np.exp(log_weight), blocks[1:]])
-        return A / A.sum(axis=(0, 2))[:, None]
-
-    def excess(log_weight: float) -> float:
-        A = scaled(log_weight)
-        system = A.sum(axis=0).T - np.eye(m)
-        system[0] = 1
-        traffic = A.sum(axis=2) @ np.linalg.solve(system, np.eye(m)[0])
-        return np.arange(count - 1) @ traffic[1:] - load * traffic[0]
-
-    return scaled(brentq(excess, -10, 15))
 
 
 def refined(blocks: np.ndarray, X: np.ndarray, is_R: bool) -> np.ndarray:

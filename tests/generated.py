@@ -1,7 +1,10 @@
 """Chains for the tests: seeded random ones, and the hard cases by name."""
 
+from itertools import product
+
 import numpy as np
 from hypothesis import strategies as st
+from scipy.optimize import brentq
 
 import mamlab as mam
 
@@ -109,3 +112,83 @@ HARD_SERIES = {
     "substochastic": 0.9 * random_blocks(5, 2, 4),
     "never A0": [NONE, 0.5 * SWAP, 0.25 * SWAP, 0.25 * SWAP],
 }
+
+
+AWKWARD = [
+    *("dense", "sparse", "periodic", "reducible", "nearly null", "null", "stiff"),
+    *("zero block", "rank one", "one phase", "substochastic"),
+]
+
+
+def awkward_chain(seed):
+    """The kind of awkwardness, and a small chain that has it."""
+    random, kind = np.random.default_rng(seed), AWKWARD[seed % len(AWKWARD)]
+    shape = [mam.QBD, mam.MG1, mam.GIM1][random.integers(3)]
+    m = 1 if kind == "one phase" else int(random.integers(2, 6))
+    count = 3 if shape is mam.QBD else int(random.integers(3, 7))
+    B = random.random((count, m, m)) * random.random((count, m, 1))
+    if kind == "sparse" or random.random() < 0.25:
+        B *= random.random(B.shape) < 0.4
+    if kind == "periodic":
+        period, (k, i, j) = random.integers(2, m + 1), np.indices(B.shape)
+        B = (B + 0.01) * ((i + k - 1 - j) % period == 0)
+    elif kind == "reducible":
+        c = np.sort(random.integers(0, 3, m))
+        B *= c[:, None] <= c if random.random() < 0.5 else (c[:, None] == c) | (c[:, None] == 0)
+    elif kind == "stiff":
+        B = (B > 0) * 10 ** random.uniform(-6, 6, B.shape)
+    elif kind == "zero block":
+        B[random.integers(count)] = 0
+    elif kind == "rank one":
+        B[random.choice([0, count - 1])] = np.outer(random.random(m), random.random(m))
+    B[0] *= 10 ** random.uniform(-0.5, 1.3)
+    if "null" in kind:
+        B = np.round(B * 64) / 64
+        B[0] = sum((k - 1) * B[k][:, random.permutation(m)] for k in range(2, count))
+        B[0] *= 1 + (kind != "null") * random.choice([-1, 1]) * 10 ** random.uniform(-12, -3)
+    if kind in ("stiff", "null") or (kind != "substochastic" and random.random() < 0.4):
+        np.fill_diagonal(B[1], 0)
+        return kind, shape.from_blocks(generator(B), time="continuous")
+    B[1] += np.diag(B.sum(axis=(0, 2)) == 0)
+    B /= B.sum(axis=(0, 2))[:, None]
+    if kind == "substochastic":
+        B *= 1 - (random.random((m, 1)) < 0.6) * 10 ** random.uniform(-11, -0.3)
+    return kind, shape.from_blocks(B, time="discrete")
+
+
+def blocks_at(load, m, count, density, thin=None):
+    """Blocks whose leaps carry ``load`` times the traffic of A0. Block ``thin`` has rank 10."""
+    random = np.random.default_rng(m + count)
+    blocks = random.random((count, m, m)) * random.uniform(0.2, 1, (count, m, 1))
+    blocks *= random.random(blocks.shape) < density
+    blocks[:3] += 0.1 * np.roll(np.eye(m), 1, axis=1)
+    if thin is not None:
+        columns = random.random((10, m)) * (random.random((10, m)) < density)
+        blocks[thin] = random.random((m, 10)) * random.uniform(0.2, 1, (m, 1)) @ columns
+
+    def scaled(log_weight):
+        A = np.concatenate([blocks[:1] * np.exp(log_weight), blocks[1:]])
+        return A / A.sum(axis=(0, 2))[:, None]
+
+    def excess(log_weight):
+        A = scaled(log_weight)
+        system = A.sum(axis=0).T - np.eye(m)
+        system[0] = 1
+        traffic = A.sum(axis=2) @ np.linalg.solve(system, np.eye(m)[0])
+        return np.arange(count - 1) @ traffic[1:] - load * traffic[0]
+
+    return scaled(brentq(excess, -10, 15))
+
+
+def all_strings(K, longest):
+    return [J for n in range(longest + 1) for J in product(range(1, K + 1), repeat=n)]
+
+
+def random_tree(seed, K, m, longest, climb=0.15, leak=0.0):
+    """Each length of string carries a fixed share of every row, so (2.1) holds but (5.6) not."""
+    random, blocks = np.random.default_rng(seed), {}
+    for J in all_strings(K, longest):
+        row = random.random((K, m, m))
+        row *= ((1 - climb - leak) / longest if J else climb) / row.sum(axis=(0, 2))[:, None]
+        blocks |= {(J, k + 1): row[k] for k in range(K)}
+    return mam.TreeChain(blocks)

@@ -93,6 +93,8 @@ def classify_tree(chain: TreeChain) -> TreeClassification:
     whole = stable or R.all()
     slope = (at_R if whole else Jacobian(chain.polynomial, R, minimal=True)).radius
     reached = bool(R.any(axis=1).all()) and _connected(_returns(chain, R, stable))
+    if stable and not reached:
+        _require_a_way_back(at_R)
     return TreeClassification(
         "positive recurrent"
         if stable
@@ -113,6 +115,19 @@ def classify_tree(chain: TreeChain) -> TreeClassification:
             _JACOBIAN: top is not None and top.irreducible,
         },
     )
+
+
+def _require_a_way_back(at_R: Jacobian) -> None:
+    """R only describes what the root reaches. Elsewhere, the chain may be held at its depth."""
+    K, m, _ = at_R.F.shape
+    if len(at_R.tails) > 1:
+        stays = np.zeros((K, m, K * m))
+        stays[at_R.F.layers[1].types] = at_R.tails[1]
+        if spectral_radius(stays.reshape(K * m, -1)) > 1 - 1e-14:
+            raise ModelError(
+                "From some states the depth stays within a fixed band for ever, so the chain "
+                "splits into separate parts. Give those phases a way toward the root."
+            )
 
 
 def _connected(matrix: Array) -> bool:

@@ -153,7 +153,7 @@ class TreeChain(Displayed):
             phases=m,
             clock=float(fastest) if when == "continuous" and fastest > 0 else 1.0,
         )
-        vars(self)["steps"] = MappingProxyType(self._uniformised_rows())
+        vars(self)["steps"] = MappingProxyType(self._rows(uniformised=when == "continuous"))
         vars(self)["endings"] = MappingProxyType(self._endings(given, precision))
 
     @property
@@ -164,7 +164,12 @@ class TreeChain(Displayed):
     @cached_property
     def polynomial(self) -> StringPolynomial:
         """The mapping, without its checks."""
-        return StringPolynomial({tuple(j - 1 for j in J): row for J, row in self.steps.items()})
+        return _polynomial(self.steps)
+
+    @cached_property
+    def excess(self) -> StringPolynomial:
+        """For a generator, ``mapping(X) - X``, with no slow rate lost beside the identity."""
+        return _polynomial(self._rows(uniformised=False))
 
     def mapping(self, X: ArrayLike) -> Array:
         """The K matrices ``sum over J of X[j1] ... X[jn] A(J, k)``, uniformised if need be."""
@@ -209,13 +214,13 @@ class TreeChain(Displayed):
             raise ModelError(f"X must hold finite real numbers, in the shape (K, m, m) = {shape}.")
         return point.astype(float).reshape(shape)
 
-    def _uniformised_rows(self) -> dict[String, Array]:
+    def _rows(self, *, uniformised: bool) -> dict[String, Array]:
         """A(J, 1), ..., A(J, K) side by side, for each J that has a block."""
         K, m = self.types, self.phases
         rows = {J: np.zeros((m, K, m)) for J in {(), *(J for J, _ in self.blocks)}}
         for (J, k), block in self.blocks.items():
             rows[J][:, k - 1] = block / self.clock
-        if self.time == "continuous":
+        if uniformised:
             for k in range(K):
                 rows.setdefault((k + 1,), np.zeros((m, K, m)))[:, k] += np.eye(m)
         return {J: frozen(row.reshape(m, K * m)) for J, row in rows.items()}
@@ -270,6 +275,10 @@ class TreeChain(Displayed):
         facts: dict[str, object] = {"time": self.time, "types": self.types, "phases": self.phases}
         facts |= {block_name(*key): self.blocks[key] for key in list(self.blocks)[:6]}
         return facts | ({"blocks": f"{len(self.blocks)} in all"} if len(self.blocks) > 6 else {})
+
+
+def _polynomial(rows: Mapping[String, Array]) -> StringPolynomial:
+    return StringPolynomial({tuple(j - 1 for j in J): row for J, row in rows.items()})
 
 
 def _checked_key(key: Any, types: int) -> tuple[String, int]:

@@ -9,7 +9,6 @@ from mamlab.numerics.polynomial import tails_at_matrix
 from mamlab.numerics.walk import Walk
 from mamlab.solvers.newton import correction
 
-
 #: A rigorous bound is some way above the true error, so it may pass the tolerance by this factor.
 SLACK = 80
 

@@ -223,10 +223,7 @@ def _by_series(
     allowed, size = max(allowed, 20 * tolerance), float(matrix.max())
     if matrix.min() < -allowed * size:
         raise progress.failure("ended on a matrix with negative entries")
-    if method not in LINEAR or shift != "none":
-        error = forward_error(
-            equation.blocks, X, X + equation.offset, frame.back_from_G, size, allowed
-        )
-        if not error <= allowed:
-            raise progress.failure(f"left an error of about {error:.0e}")
+    error = forward_error(equation.blocks, X, X + equation.offset, frame.back_from_G, size, allowed)
+    if not error <= allowed:
+        raise progress.failure(f"left an error of about {error:.0e}")
     return Found(matrix, progress, dual, shift)

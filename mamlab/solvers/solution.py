@@ -46,7 +46,7 @@ class Solution(Displayed):
 
     @cached_property
     def residual(self) -> float:
-        """The largest absolute row sum of the difference of the equation's sides, in discrete time."""
+        """The largest absolute row sum of the equation's left side less its right, uniformised."""
         return self._residual()
 
     @property

@@ -33,7 +33,7 @@ def minimal_fixed_point(
     else:
         progress = Progress("newton", limit or 200, callback)
         try:
-            R = _newton(chain, progress, tolerance)
+            R = _refined(chain, _newton(chain, progress, tolerance), progress)
         except np.linalg.LinAlgError as error:
             raise ConvergenceError(
                 "Newton's method met a singular Jacobian. R is infinite if some phase can stay at "
@@ -69,6 +69,24 @@ def _newton(chain: TreeChain, progress: Progress[Array], tolerance: float) -> Ar
         before = change
 
 
+def _refined(chain: TreeChain, X: Array, progress: Progress[Array]) -> Array:
+    """Give back the digits that a generator's slow phases lose when it is uniformised."""
+    stays = [A.diagonal() for (J, k), A in chain.blocks.items() if (k,) == J]
+    if chain.time == "discrete" or not stays or -np.max(stays) > 1e-4 * chain.clock:
+        return X
+    before = np.inf
+    for _ in range(30):
+        miss = chain.excess(X)
+        step = Jacobian(chain.polynomial, X, minimal=True).solve(miss) if miss.any() else miss
+        X, change = X + step, _relative(step, X)
+        if change <= 4 * EPS or change >= before:
+            break
+        before = change
+    if not change < 1e-10:
+        raise progress.failure(f"left an error of about {change:.0e}")
+    return X
+
+
 def _relative(step: Array, X: Array) -> float:
     return float(np.abs(step).max() / (np.abs(X).max() + TINY))
 
@@ -99,7 +117,8 @@ def jacobian_at_Y(chain: TreeChain, *, report: bool = False) -> Jacobian | None:
     """The Jacobian at Y, whose ``X`` is Y, or None if no Y is found."""
     if chain not in _known_Y:
         try:
-            Y = _normalised_limit(chain.polynomial)
+            with np.errstate(all="ignore"):
+                Y = _normalised_limit(chain.polynomial)
         except ConvergenceError:
             if report:
                 raise
@@ -116,7 +135,10 @@ def _normalised_limit(F: StringPolynomial) -> Array:
     Y, history = np.tile(np.eye(m) / K, (K, 1, 1)), []
 
     def normalised(X: Array) -> Array:
-        return X / (spectral_radius(X.sum(axis=0)) + TINY)
+        radius = spectral_radius(X.sum(axis=0)) if X.max() < 1e100 else 0
+        if not X.max() <= 1e30 * radius:
+            raise ConvergenceError("The iteration for Y grows without bound.", tuple(history))
+        return X / (radius + TINY)
 
     for steps in 10, 40, 200, 1000, 5000:
         for _ in range(steps):

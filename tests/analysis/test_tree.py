@@ -1,7 +1,5 @@
 """Chains on trees, against He (2003), GIM1 chains, finite differences and direct solves."""
 
-from itertools import product
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -13,21 +11,7 @@ from mamlab.examples.he2003 import PRINTED_TABLE_1, example_4_1
 from mamlab.numerics import strings
 from mamlab.solvers.tree import fixed_point_Y
 from tests import oracles
-from tests.generated import long_jumps, seeds
-
-
-def all_strings(K, longest):
-    return [J for n in range(longest + 1) for J in product(range(1, K + 1), repeat=n)]
-
-
-def random_tree(seed, K, m, longest, climb=0.15, leak=0.0):
-    """Each length of string carries a fixed share of every row, so (2.1) holds but (5.6) not."""
-    random, blocks = np.random.default_rng(seed), {}
-    for J in all_strings(K, longest):
-        row = random.random((K, m, m))
-        row *= ((1 - climb - leak) / longest if J else climb) / row.sum(axis=(0, 2))[:, None]
-        blocks |= {(J, k + 1): row[k] for k in range(K)}
-    return mam.TreeChain(blocks)
+from tests.generated import all_strings, long_jumps, random_tree, seeds
 
 
 def stack(pushes, pops):

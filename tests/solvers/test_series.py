@@ -178,3 +178,18 @@ def test_each_type_has_its_own_matrix():
 def test_two_blocks_and_trailing_zeros():
     assert_allclose(mam.solve_G(mam.MG1([0.3, 0.7])).matrix, 1)
     assert_allclose(mam.solve_R(mam.GIM1([0.2, 0.3, 0.5] + [0] * 500)).matrix, 0.4)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_solve_reports_its_steps_and_can_be_interrupted(method):
+    chain, steps = case(mam.GIM1, "rising")[0], []
+
+    def watch(step, _):
+        steps.append(step)
+        if step == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        mam.solve_R(chain, method, callback=watch)
+    assert steps == [1, 2]
+    assert error(mam.solve_R(chain, method).matrix, case(mam.GIM1, "rising")[1]) < 1e-12

@@ -10,6 +10,7 @@ from when all its pictures are on show, over 1,000 moves spread across its slide
 import argparse
 from collections.abc import Iterator
 from itertools import cycle, islice
+from math import inf
 from statistics import median
 
 from playwright.sync_api import Locator, Page
@@ -80,7 +81,8 @@ def slider_ratios(site: Site, lessons: list[str]) -> Iterator[tuple[str, float, 
                         "e => 1 + [...document.querySelectorAll('.mam-explorer')].indexOf(e)"
                     )
                     name = f"{lesson[:2]}, picture {place}, “{slider.get_attribute('aria-label')}”"
-                    ours.append((name, median(laps(slider, keys(slider)[:MOVES]))))
+                    times = list(laps(slider, keys(slider)[:MOVES]))
+                    ours.append((name, median(times or [inf])))  # no picture at all is a miss
                     reset(explorer)
                     theirs += laps(plain, list(islice(to_and_fro, PLAIN_MOVES // len(sliders) + 1)))
             yield from ((name, time, median(theirs)) for name, time in ours)

@@ -1,11 +1,8 @@
 """Controls, a function, a picture and a sentence."""
 
-import asyncio
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +15,6 @@ from mamlab.widgets.panels import Buttons, Picture
 from mamlab.widgets.parts import Group, Html
 from mamlab.widgets.sharing import Sharing
 from mamlab.widgets.tables import Shown
-
-_WARM_UP_SECONDS = 1  # time for the other cells to run first
-_made = count()
 
 
 class Explorer(ipywidgets.Box):
@@ -128,9 +122,6 @@ class Explorer(ipywidgets.Box):
             control.on_change(self._changed)
         # The first picture waits until it is wanted, so that a long page opens quickly.
         self._begun = False
-        if next(_made) == 0:
-            with suppress(RuntimeError):  # only a kernel has a loop
-                asyncio.get_running_loop().call_later(_WARM_UP_SECONDS, self._warm_up)
 
     @property
     def sentence(self) -> str:
@@ -297,13 +288,6 @@ class Explorer(ipywidgets.Box):
     def _begin(self) -> None:
         if not self._begun:
             self._refresh()
-
-    def _warm_up(self) -> None:
-        """Pay for a kernel's first, slow picture while the browser is still loading its scripts."""
-        if not self._begun:
-            self._refresh()
-            with suppress(Exception):  # `_render` will meet it again, and report it
-                self._canvas.pixels()
 
     def _changed(self) -> None:
         self._bar.pressed, self._chosen = self._chosen, ""

@@ -89,7 +89,7 @@ def classify_tree(chain: TreeChain) -> TreeClassification:
     R = top.X if top and top.radius < 1 - CRITICAL else solve_R(chain).matrix
     at_R = top if top and np.array_equal(R, top.X) else Jacobian(chain.polynomial, R)
     radius = spectral_radius(R.sum(axis=0))
-    stable = radius < 1 - CRITICAL / 10
+    stable = _is_stable(chain, radius)
     whole = stable or R.all()
     slope = (at_R if whole else Jacobian(chain.polynomial, R, minimal=True)).radius
     reached = bool(R.any(axis=1).all()) and _connected(_returns(chain, R, stable))
@@ -115,6 +115,15 @@ def classify_tree(chain: TreeChain) -> TreeClassification:
             _JACOBIAN: top is not None and top.irreducible,
         },
     )
+
+
+def _is_stable(chain: TreeChain, radius: float) -> bool:
+    """Whether sp(R1 + ... + RK) is below 1. Where rounding could explain that, Y must agree."""
+    if not 1 - 1e-9 < radius < 1 - CRITICAL / 10:
+        return radius <= 1 - 1e-9
+    top = jacobian_at_Y(chain)
+    leaks = any(ending.others and ending.spare.any() for ending in chain.endings.values())
+    return leaks if top is None else top.radius > 1
 
 
 def _require_a_way_back(at_R: Jacobian) -> None:
@@ -177,7 +186,7 @@ def stationary_tree(chain: TreeChain) -> TreeStationary:
     """See `mamlab.stationary`."""
     R = solve_R(chain).matrix
     total = R.sum(axis=0)
-    if spectral_radius(total) >= 1 - CRITICAL / 10:
+    if not _is_stable(chain, spectral_radius(total)):
         raise ModelError(
             "The chain is not positive recurrent (sp(R1 + ... + RK) is 1), so it has no stationary "
             "distribution. Make moves away from the root rarer, or moves toward it likelier."

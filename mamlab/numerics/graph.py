@@ -2,8 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from mamlab.numerics.arrays import Array, Indices
 
@@ -13,6 +11,15 @@ def communicating_classes(rates: Array) -> list[Indices]:
     size = len(rates)
     if np.count_nonzero(rates) - np.count_nonzero(rates.diagonal()) == size * (size - 1):
         return [np.arange(size)]
+    if size <= 32:
+        reach = (rates > 0) | np.eye(size, dtype=bool)
+        for _ in range((size - 1).bit_length()):
+            reach = reach @ reach
+        firsts = (reach & reach.T).argmax(axis=1)
+        return [np.flatnonzero(firsts == first) for first in sorted(set(firsts.tolist()))]
+    from scipy.sparse import csr_array  # slow to import, and to call on a small matrix
+    from scipy.sparse.csgraph import connected_components
+
     count, labels = connected_components(csr_array(rates > 0), connection="strong")
     return sorted((np.flatnonzero(labels == label) for label in range(count)), key=lambda c: c[0])
 

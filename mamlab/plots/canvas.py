@@ -8,7 +8,7 @@ description of that part stays the same.
 import io
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,16 @@ _NARROWEST_PANEL = 220
 _NARROWEST_ROW = 520
 _STACKED_HEIGHT = 270
 _SPARE_PARTS = 4  # so that an axis which steps between a few ranges is drawn once for each
+
+# A reader moves one explorer at a time, and these take 5 MB each on a fine screen. So all canvases
+# share one sheet to draw on, and only the latest background is kept.
+_sheet = lru_cache(maxsize=1)(Renderer)
+_background: dict[Hashable, Any] = {}
+
+
+class _Agg(FigureCanvasAgg):
+    def get_renderer(self) -> RendererAgg:
+        return _sheet(*self.get_width_height(physical=True), self.figure.dpi)
 
 
 class Canvas:
@@ -70,14 +80,12 @@ class Canvas:
         self.width, self.density = 780, 1.0
         with look():
             self.figure = Figure(dpi=_DPI)
-        self._agg = FigureCanvasAgg(self.figure)
+        self._agg = _Agg(self.figure)
         self.axes: tuple[Panel, ...] = ()
         self._factory_trim: Hashable = None
         self._drawn_trim: Hashable = None
         self._placed: Hashable = None
-        self._renderer = Renderer(1, 1, _DPI)
         self._sprites: dict[Hashable, Sprite] = {}
-        self._background: tuple[Hashable, Any] = (None, None)
 
     @property
     def stacked(self) -> bool:
@@ -117,7 +125,7 @@ class Canvas:
             yield self.axes if len(self.axes) > 1 else self.axes[0]
 
     def pixels(self) -> NDArray[np.uint8]:
-        """Return the picture as RGBA rows, valid until the next call."""
+        """Return the picture as RGBA rows, valid until any canvas is next drawn."""
         with look():
             if self._is_plain():
                 return np.asarray(self._blit().buffer_rgba())
@@ -176,9 +184,7 @@ class Canvas:
     def _blit(self) -> Renderer:
         """Lay down the background, from memory if it is unchanged, and draw the rest over it."""
         size = (*self._agg.get_width_height(physical=True), self.figure.dpi)
-        if size != (self._renderer.width, self._renderer.height, self._renderer.dpi):
-            self._renderer = Renderer(*size)
-        renderer, visible = self._renderer, [ax for ax in self.axes if ax.get_visible()]
+        renderer, visible = _sheet(*size), [ax for ax in self.axes if ax.get_visible()]
         self._drawn_trim = self._trim()
         for ax in visible:
             ax.apply_aspect()
@@ -196,11 +202,11 @@ class Canvas:
         }
         # New cut-outs come first, since the renderer is the sheet that they are drawn on.
         wanted = behind | {key: partial(_draw_legend, legend) for legend, key in legends.items()}
-        self._sprites = self._cut_outs(wanted)
+        self._sprites = self._cut_outs(wanted, renderer)
 
         whole = (self._drawn_trim, *places.values(), *behind)
-        if self._background[0] == whole:
-            renderer.restore_region(self._background[1])
+        if whole in _background:
+            renderer.restore_region(_background[whole])
         else:
             renderer.clear()
             self.figure.patch.draw(renderer)
@@ -209,7 +215,8 @@ class Canvas:
                     ax.patch.draw(renderer)
             for key in behind:
                 renderer.stamp(self._sprites[key])
-            self._background = (whole, renderer.copy_from_bbox(self.figure.bbox))
+            _background.clear()
+            _background[whole] = renderer.copy_from_bbox(self.figure.bbox)
 
         for ax in visible:
             frame = list(ax.spines.values()) if ax.axison and ax.get_frame_on() else []
@@ -220,12 +227,13 @@ class Canvas:
                     artist.draw(renderer)
         return renderer
 
-    def _cut_outs(self, wanted: dict[Any, Callable[[RendererAgg], None]]) -> dict[Hashable, Sprite]:
+    def _cut_outs(
+        self, wanted: dict[Any, Callable[[RendererAgg], None]], sheet: Renderer
+    ) -> dict[Hashable, Sprite]:
         """The parts that are wanted, after the latest few of those that no longer are."""
         spare = [(key, sprite) for key, sprite in self._sprites.items() if key not in wanted]
         return dict(spare[-_SPARE_PARTS:]) | {
-            key: self._sprites.get(key) or cut_out(draw, self._renderer)
-            for key, draw in wanted.items()
+            key: self._sprites.get(key) or cut_out(draw, sheet) for key, draw in wanted.items()
         }
 
 

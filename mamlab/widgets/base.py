@@ -15,6 +15,8 @@ Callback = Callable[[], None]
 _owed_followers: dict[Callback, None] = {}
 _owed_listeners: dict[Callback, None] = {}
 _depth = 0
+# Traits that only Python sets.
+_KERNELS_OWN = ("label", "spec", "names", "view")
 
 
 @contextmanager
@@ -78,6 +80,16 @@ class Control(anywidget.AnyWidget):
         self._followers: list[Callback] = []
         self._listeners: list[Callback] = []
         super().__init__(**traits)
+
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        """Take from the browser only what a reader could have set, and correct it otherwise."""
+        if all(self._accepts(name, value) for name, value in sync_data.items()):
+            super().set_state(sync_data)
+        else:
+            self.send_state([name for name in sync_data if name in self.keys])
+
+    def _accepts(self, name: str, value: Any) -> bool:
+        return name not in _KERNELS_OWN
 
     @property
     def value(self) -> Any:
@@ -143,3 +155,9 @@ class SimpleControl(Control):
 
     def reset(self) -> None:
         self.state = self._first
+
+    def _accepts(self, name: str, value: Any) -> bool:
+        return self._is_state(value) if name == "state" else super()._accepts(name, value)
+
+    def _is_state(self, state: Any) -> bool:
+        return type(state) is type(self._first)

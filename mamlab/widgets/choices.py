@@ -57,6 +57,9 @@ class Choice(SimpleControl):
     def _write(self, value: Any) -> None:
         self.state = self._index(value)
 
+    def _is_state(self, state: Any) -> bool:
+        return type(state) is int and 0 <= state < len(self._options)
+
     def _index(self, value: Any) -> int:
         for index, option in enumerate(self._options):
             if option is value:

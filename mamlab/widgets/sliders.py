@@ -29,6 +29,13 @@ class _Sliders(SimpleControl):
     def _write(self, value: ArrayLike) -> None:
         self.state = self._checked(value, self.label, self.spec)
 
+    def _is_state(self, state: Any) -> bool:
+        try:
+            self._checked(np.reshape(state, self._shape), self.label, self.spec)
+        except (ValueError, TypeError, OverflowError):
+            return False
+        return np.shape(state) == np.shape(self._first) and np.asarray(state).dtype.kind in "fi"
+
     def _checked(self, value: ArrayLike, label: str, spec: dict[str, Any]) -> list[list[float]]:
         array = np.asarray(value, dtype=float)
         name = f"“{label}”" if label else "The group of sliders"

@@ -40,3 +40,9 @@ def test_a_stiff_generator_keeps_its_digits_as_a_tree_and_a_plain_iteration_owns
     assert error(mam.solve_R(as_tree(chain.blocks)).matrix[0], exact) < 1e-11
     with pytest.raises(mam.ConvergenceError, match="left an error"):
         mam.solve_R(chain, "u-based")
+
+
+def test_rounding_in_a_stiff_trees_radius_does_not_make_it_stable():
+    _, chain = awkward_chain(4879)
+    assert mam.classify(chain).drift > 0
+    assert mam.classify(as_tree(chain.blocks)).recurrence != "positive recurrent"

@@ -57,3 +57,22 @@ def test_an_impossible_value_is_refused_and_changes_nothing(name, value):
     with pytest.raises(ValueError, match=r"cannot be|sum to 1|shape|options"):
         control.value = value
     np.testing.assert_equal(control.value, first)
+
+
+@pytest.mark.parametrize(
+    "sent",
+    [{"state": [[1e9]]}, {"state": "5"}, {"state": [["7"]]}, {"state": 7}, {"spec": {"max": 1e9}}],
+)
+def test_a_browser_cannot_take_a_slider_past_its_ends(sent):
+    slider = Slider("n", 5, 1, 10)
+    slider.set_state(sent)
+    assert (slider.value, slider.spec["max"]) == (5, 10)
+    slider.set_state({"state": [[7]]})
+    assert slider.value == 7
+
+
+def test_a_browser_can_only_choose_among_the_options():
+    choice = Choice("size", [10, 20])
+    for state in 2, -1, 1, "0":
+        choice.set_state({"state": state})
+    assert choice.value == 20

@@ -44,7 +44,7 @@ def as_matrix(value: Any, name: str) -> tuple[Array, float]:
 def as_blocks(given: Mapping[str, Any]) -> tuple[Array, float]:
     """Copy square blocks of one size into an (N, m, m) array, and give their coarsest precision."""
     values = list(given.values())
-    shape = getattr(values[0], "shape", ())
+    shape: tuple[int, ...] = getattr(values[0], "shape", ())
     if len(shape) == 2 and shape[0] == shape[1] > 0:
         # Plain arrays that are all in order need no second look, one by one.
         alike = all(type(v) is np.ndarray and v.shape == shape and v.dtype == float for v in values)

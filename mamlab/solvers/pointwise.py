@@ -52,7 +52,7 @@ def cyclic_reduction(blocks: Array, progress: Progress[Array], tolerance: float,
 
 
 def _radii(count: int) -> Array:
-    return _SHRINK ** np.arange(count)[:, None, None]
+    return np.float_power(_SHRINK, np.arange(count)).reshape(-1, 1, 1)
 
 
 def _step(

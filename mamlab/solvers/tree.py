@@ -132,7 +132,8 @@ def jacobian_at_Y(chain: TreeChain, *, report: bool = False) -> Jacobian | None:
 def _normalised_limit(F: StringPolynomial) -> Array:
     """Iterate for a while, then try to finish by Newton's method, until one of them succeeds."""
     K, m, _ = F.shape
-    Y, history = np.tile(np.eye(m) / K, (K, 1, 1)), []
+    Y = np.tile(np.eye(m) / K, (K, 1, 1))
+    history: list[float] = []
 
     def normalised(X: Array) -> Array:
         radius = spectral_radius(X.sum(axis=0)) if X.max() < 1e100 else 0

@@ -33,9 +33,10 @@ _STACKED_HEIGHT = 270
 _SPARE_PARTS = 4  # so that an axis which steps between a few ranges is drawn once for each
 
 # A reader moves one explorer at a time, and these take 5 MB each on a fine screen. So all canvases
-# share one sheet to draw on, and only the latest background is kept.
+# share one sheet to draw on, and only the latest picture's parts are kept.
 _sheet = lru_cache(maxsize=1)(Renderer)
 _background: dict[Hashable, Any] = {}
+_sprites: dict[Hashable, Sprite] = {}
 
 
 class _Agg(FigureCanvasAgg):
@@ -85,7 +86,6 @@ class Canvas:
         self._factory_trim: Hashable = None
         self._drawn_trim: Hashable = None
         self._placed: Hashable = None
-        self._sprites: dict[Hashable, Sprite] = {}
 
     @property
     def stacked(self) -> bool:
@@ -202,7 +202,7 @@ class Canvas:
         }
         # New cut-outs come first, since the renderer is the sheet that they are drawn on.
         wanted = behind | {key: partial(_draw_legend, legend) for legend, key in legends.items()}
-        self._sprites = self._cut_outs(wanted, renderer)
+        _cut_out_all(wanted, renderer)
 
         whole = (self._drawn_trim, *places.values(), *behind)
         if whole in _background:
@@ -214,7 +214,7 @@ class Canvas:
                 if ax.axison and ax.get_frame_on():
                     ax.patch.draw(renderer)
             for key in behind:
-                renderer.stamp(self._sprites[key])
+                renderer.stamp(_sprites[key])
             _background.clear()
             _background[whole] = renderer.copy_from_bbox(self.figure.bbox)
 
@@ -222,19 +222,18 @@ class Canvas:
             frame = list(ax.spines.values()) if ax.axison and ax.get_frame_on() else []
             for artist in sorted(ax.contents + frame, key=Artist.get_zorder):
                 if isinstance(artist, Legend):
-                    renderer.stamp(self._sprites[legends[artist]])
+                    renderer.stamp(_sprites[legends[artist]])
                 else:
                     artist.draw(renderer)
         return renderer
 
-    def _cut_outs(
-        self, wanted: dict[Any, Callable[[RendererAgg], None]], sheet: Renderer
-    ) -> dict[Hashable, Sprite]:
-        """The parts that are wanted, after the latest few of those that no longer are."""
-        spare = [(key, sprite) for key, sprite in self._sprites.items() if key not in wanted]
-        return dict(spare[-_SPARE_PARTS:]) | {
-            key: self._sprites.get(key) or cut_out(draw, sheet) for key, draw in wanted.items()
-        }
+
+def _cut_out_all(wanted: dict[Any, Callable[[RendererAgg], None]], sheet: Renderer) -> None:
+    """Hold the parts that are wanted, after the latest few of those that no longer are."""
+    for key in [key for key in _sprites if key not in wanted][:-_SPARE_PARTS]:
+        del _sprites[key]
+    for key, draw in wanted.items():
+        _sprites[key] = _sprites.pop(key, None) or cut_out(draw, sheet)
 
 
 def _background_parts(ax: Panel) -> Iterator[tuple[Hashable, Callable[[RendererAgg], None]]]:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache, partial
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -37,6 +38,7 @@ _SPARE_PARTS = 4  # so that an axis which steps between a few ranges is drawn on
 _sheet = lru_cache(maxsize=1)(Renderer)
 _background: dict[Hashable, Any] = {}
 _sprites: dict[Hashable, Sprite] = {}
+_owners: WeakSet["Canvas"] = WeakSet()
 
 
 class _Agg(FigureCanvasAgg):
@@ -183,6 +185,10 @@ class Canvas:
 
     def _blit(self) -> Renderer:
         """Lay down the background, from memory if it is unchanged, and draw the rest over it."""
+        if self not in _owners:
+            for kept in _owners, _sprites, _background:
+                kept.clear()
+            _owners.add(self)
         size = (*self._agg.get_width_height(physical=True), self.figure.dpi)
         renderer, visible = _sheet(*size), [ax for ax in self.axes if ax.get_visible()]
         self._drawn_trim = self._trim()

@@ -24,7 +24,7 @@ lint: $(VENV)/.installed-dev
 # The peer pins some packages of its own, so the benchmarks get a second environment.
 bench:
 	$(MAKE) VENV=$(VENV)-bench $(VENV)-bench/.installed-bench
-	$(ONE_THREAD) $(VENV)-bench/bin/python -m benchmarks
+	$(ONE_THREAD) $(VENV)-bench/bin/python -m benchmarks $(ARGS)
 
 # pip comes last in a new environment, so one that was left half made is made again.
 $(BIN)/pip:

@@ -2,6 +2,7 @@
 
 import os
 import platform
+import sys
 import textwrap
 from importlib import import_module
 from importlib.metadata import version
@@ -28,28 +29,42 @@ def paragraph(text: str) -> str:
     return textwrap.fill(" ".join(text.split()), 100, break_on_hyphens=False)
 
 
-def main() -> None:
-    table, methods = [], []
-    for name, title in PARTS.items():
-        module = import_module(f"benchmarks.{name}")
-        lines = [f"| **{title}** | | | |", *map(str, module.rows())]
-        print(*lines, sep="\n", flush=True)
-        table += lines
-        methods.append(paragraph(f"**{title}** (`python -m benchmarks.{name}`). {module.__doc__}"))
+def known_parts() -> dict[str, list[str]]:
+    """The rows that the page now has, by title."""
+    parts: dict[str, list[str]] = {}
+    rows: list[str] = []
+    for line in PAGE.read_text(encoding="utf-8").splitlines():
+        if line.startswith("| **"):
+            rows = parts[line.split("**")[1]] = []
+        elif line.startswith("|"):
+            rows.append(line)
+    return parts
+
+
+def write(parts: dict[str, list[str]]) -> None:
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "line-solver"))
     opening = (
-        f"`make bench` writes this page from one run. This one had {os.cpu_count()} cores "
-        f"({processor()}), one BLAS thread, Python {platform.python_version()}, {packages}."
+        "`make bench` writes this page, and `make bench ARGS=peers` one part of it. Both sides of "
+        f"each ratio come from one run, on {os.cpu_count()} cores ({processor()}) with one BLAS "
+        f"thread, Python {platform.python_version()}, {packages}."
     )
-    header = ["| Work | Measured | Target | Met |", "| --- | --- | --- | --- |"]
-    parts = [
-        "# Speed and trust",
-        paragraph(opening),
-        "\n".join(header + table),
-        "## Method",
-        *methods,
-    ]
-    PAGE.write_text("\n\n".join(parts) + "\n", encoding="utf-8")
+    table, methods = ["| Work | Measured | Target | Met |", "| --- | --- | --- | --- |"], []
+    for name, title in PARTS.items():
+        table += [f"| **{title}** | | | |", *parts.get(title, [])]
+        method = import_module(f"benchmarks.{name}").__doc__
+        methods.append(paragraph(f"**{title}** (`{name}`). {method}"))
+    page = ["# Speed and trust", paragraph(opening), "\n".join(table), "## Method", *methods]
+    PAGE.write_text("\n\n".join(page) + "\n", encoding="utf-8")
+
+
+def main() -> None:
+    names = sys.argv[1:] or list(PARTS)
+    if not set(names) <= set(PARTS):
+        sys.exit(f"The parts are {', '.join(PARTS)}.")
+    for name in names:
+        rows = list(map(str, import_module(f"benchmarks.{name}").rows()))
+        print(*rows, sep="\n", flush=True)
+        write(known_parts() | {PARTS[name]: rows})
 
 
 if __name__ == "__main__":

@@ -71,10 +71,10 @@ def race(
     rival = min(rivals, key=best.get)
     ratio, error = best[rival] / best["ours"], np.abs(ours() - exact).max()
     measured = (
-        f"{ratio:.2f} times as fast: {1e3 * best['ours']:.3g} ms (error {error:.0e}) against "
-        f"{1e3 * best[rival]:.3g} ms ({errors[rival]:.0e}) for {rival}"
+        f"{ratio:.2f} times as fast: {1e3 * best['ours']:.2f} ms (error {error:.0e}) against "
+        f"{1e3 * best[rival]:.2f} ms ({errors[rival]:.0e}) for {rival}"
     )
-    return Row(work, measured, *((f"{target:g} times", ratio >= target) if target else ()))
+    return Row(work, measured, *((f"{target:g} or more", ratio >= target) if target else ()))
 
 
 def long_jumps(density: float, label: str) -> Iterator[Row]:

@@ -62,8 +62,10 @@ def main() -> None:
     if not set(names) <= set(PARTS):
         sys.exit(f"The parts are {', '.join(PARTS)}.")
     for name in names:
-        rows = list(map(str, import_module(f"benchmarks.{name}").rows()))
-        print(*rows, sep="\n", flush=True)
+        rows = []
+        for row in import_module(f"benchmarks.{name}").rows():
+            print(row, flush=True)
+            rows.append(str(row))
         write(known_parts() | {PARTS[name]: rows})
 
 

@@ -3,8 +3,9 @@ as many as five new values, and timed until the new picture has loaded. Its medi
 that of a plain ``interact`` plot of two panels, moved between whiles in another tab. The one slider
 that waits for a button is left out. A first click is timed from navigation, with an empty browser
 cache, to the picture that answers the first slider, against a page with one plain slider and one
-plot; each figure is the median of three visits. Memory is the growth of the bilby lesson's kernel,
-from when all its pictures are on show, over 1,000 moves spread across its sliders.
+plot; each figure is the median of three visits, and a visit that stalls for 25 s counts as endless.
+Memory is the growth of the bilby lesson's kernel, from when all its pictures are on show, over
+1,000 moves spread across its sliders.
 """
 
 import argparse
@@ -14,6 +15,7 @@ from math import inf
 from statistics import median
 
 from playwright.sync_api import Locator, Page
+from playwright.sync_api import TimeoutError as Stalled
 
 from benchmarks.dashboards import (
     LESSONS,
@@ -29,6 +31,7 @@ from benchmarks.table import Row
 
 MOVES, VISITS, PLAIN_MOVES = 5, 3, 7
 SLIDER_TARGET, CLICK_TARGET, GROWTH_TARGET = 0.25, 1.5, 20
+_PATIENCE = 25_000  # milliseconds
 _REST = 60  # milliseconds between moves, in which the last one's messages end
 
 
@@ -92,13 +95,15 @@ def first_click(site: Site, name: str) -> float:
     """The milliseconds from navigation to the picture that answers a key on the first slider."""
     ours = name in LESSONS
     with site.visit(name) as page:
+        page.set_default_timeout(_PATIENCE)
         slider = page.locator(OUR_SLIDER if ours else PLAIN_SLIDER).first
-        slider.evaluate("slider => slider.scrollIntoView({block: 'center'})")
-        page.wait_for_selector(OUR_PICTURE if ours else PLAIN_PICTURE)
-        lap = press(slider, "ArrowLeft", patience=30_000)
-    if lap is None:
-        raise RuntimeError(f"{name} did not answer its first click.")
-    return lap[1]
+        try:
+            slider.evaluate("slider => slider.scrollIntoView({block: 'center'})")
+            page.wait_for_selector(OUR_PICTURE if ours else PLAIN_PICTURE)
+        except Stalled:
+            return inf
+        lap = press(slider, "ArrowLeft", patience=_PATIENCE)
+    return lap[1] if lap else inf
 
 
 def growth(site: Site, lesson: str, moves: int = 1000) -> float:
@@ -138,8 +143,10 @@ def click_rows(site: Site, lessons: list[str], visits: int = VISITS) -> list[Row
     for _ in range(visits):
         for name in ("one_plot", *lessons[:4], "one_plot", *lessons[4:]):
             times[name].append(first_click(site, name))
+    every = [time for page in times.values() for time in page]
+    stalled = f"{every.count(inf)} of {len(every)}, {times['one_plot'].count(inf)} of them plain"
     plain = median(times.pop("one_plot"))
-    return [
+    found = [
         Row(
             f"First click in {lesson}, over a plain page's time",
             f"{(ratio := median(ours) / plain):.2f} ({median(ours) / 1000:.1f} s)",
@@ -148,6 +155,7 @@ def click_rows(site: Site, lessons: list[str], visits: int = VISITS) -> list[Row
         )
         for lesson, ours in times.items()
     ]
+    return [*found, Row("Visits that stalled", stalled, "none", inf not in every)]
 
 
 def memory_rows(site: Site, lessons: list[str]) -> list[Row]:
@@ -162,14 +170,12 @@ def memory_rows(site: Site, lessons: list[str]) -> list[Row]:
     ]
 
 
-def rows() -> list[Row]:
+def rows() -> Iterator[Row]:
     """Measure the sliders, the first clicks and the memory."""
     with site() as served:
-        return [
-            *slider_rows(served, LESSONS),
-            *click_rows(served, LESSONS),
-            *memory_rows(served, ["03_bilby_qsd"]),
-        ]
+        yield from slider_rows(served, LESSONS)
+        yield from click_rows(served, LESSONS)
+        yield from memory_rows(served, ["03_bilby_qsd"])
 
 
 def main() -> None:
@@ -184,7 +190,7 @@ def main() -> None:
         with site() as served:
             found = parts[options.only](served, options.lessons)
     else:
-        found = rows()
+        found = list(rows())
     print(*found, sep="\n")
 
 

@@ -239,7 +239,7 @@ def _cut_out_all(wanted: dict[Any, Callable[[RendererAgg], None]], sheet: Render
     for key in [key for key in _sprites if key not in wanted][:-_SPARE_PARTS]:
         del _sprites[key]
     for key, draw in wanted.items():
-        _sprites[key] = _sprites.pop(key, None) or cut_out(draw, sheet)
+        _sprites[key] = _sprites.pop(key) if key in _sprites else cut_out(draw, sheet)
 
 
 def _background_parts(ax: Panel) -> Iterator[tuple[Hashable, Callable[[RendererAgg], None]]]:
